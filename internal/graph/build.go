@@ -54,11 +54,29 @@ func (l *list) mergeMutual(isSource []bool) {
 	}
 }
 
-// Clone returns a copy that shares nothing with g.
-func (g *Graph) Clone() *Graph {
-	c := &Graph{lists: make([]list, len(g.lists)), edges: g.edges}
-	for v, l := range g.lists {
-		c.lists[v] = list{append([]int32(nil), l.near...), l.inStart, l.outEnd}
+// Prune drops from v's list the neighbours that are not kept. Pruning every kept
+// vertex leaves their induced subgraph, which may be read but not edited.
+func (g *Graph) Prune(v int32, kept []bool) {
+	l := &g.lists[v]
+	pruned := list{near: l.near[:0]}
+	for i, w := range l.near {
+		if !kept[w] {
+			continue
+		}
+		pruned.near = append(pruned.near, w)
+		if int32(i) < l.inStart {
+			pruned.inStart++
+		}
+		if int32(i) < l.outEnd {
+			pruned.outEnd++
+		}
 	}
-	return c
+	*l = pruned
+}
+
+// IndexHubs does now the work that the first change to each long list would do.
+func (g *Graph) IndexHubs() {
+	for v := range g.lists {
+		g.edit(int32(v))
+	}
 }

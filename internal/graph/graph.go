@@ -49,6 +49,14 @@ func (g *Graph) Runs(v int32) (near []int32, inStart, outEnd int) {
 	return l.near, int(l.inStart), int(l.outEnd)
 }
 
+// Adjacent reports whether an edge joins u and v in either direction.
+func (g *Graph) Adjacent(u, v int32) bool {
+	if len(g.lists[v].near) < len(g.lists[u].near) {
+		u, v = v, u
+	}
+	return editor{&g.lists[u], g.hubs[u]}.find(v) >= 0
+}
+
 // Grow makes room for the vertices below n.
 func (g *Graph) Grow(n int) {
 	if n > len(g.lists) {
