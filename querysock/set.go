@@ -1,0 +1,79 @@
+package querysock
+
+import (
+	"slices"
+)
+
+// Limit is the most items that an answer lists. In a query, 0 asks for the default.
+type Limit int
+
+// All is the Limit that cuts nothing.
+const All Limit = -1
+
+// Unlimited reports whether l cuts nothing.
+func (l Limit) Unlimited() bool { return l < 0 }
+
+// cut returns the first items, up to the limit.
+func cut[T any](items []T, limit Limit) []T {
+	if limit.Unlimited() || len(items) <= int(limit) {
+		return items
+	}
+	return items[:limit]
+}
+
+// Set is a set of vertices.
+type Set struct {
+	Size int      `json:"size"` // never cut
+	IDs  []string `json:"ids"`  // sorted bytewise, and cut at the query's limit
+}
+
+// NewSet lists the least of ids, up to the limit. It leaves ids as they are.
+func NewSet(ids []string, limit Limit) Set {
+	if limit.Unlimited() || len(ids) <= 2*int(limit) {
+		sorted := append([]string{}, ids...)
+		slices.Sort(sorted)
+		return Set{len(ids), cut(sorted, limit)}
+	}
+	return Set{len(ids), least(ids, int(limit))}
+}
+
+// least returns the n least of ids, sorted. It keeps them in a max-heap, so most IDs cost one comparison.
+func least(ids []string, n int) []string {
+	heap := slices.Clone(ids[:n])
+	if n == 0 {
+		return heap
+	}
+	slices.Sort(heap)
+	slices.Reverse(heap)
+	for _, id := range ids[n:] {
+		if id >= heap[0] {
+			continue
+		}
+		hole := 0
+		for child := 1; child < n; hole, child = child, 2*child+1 {
+			if child+1 < n && heap[child+1] > heap[child] {
+				child++
+			}
+			if heap[child] <= id {
+				break
+			}
+			heap[hole] = heap[child]
+		}
+		heap[hole] = id
+	}
+	slices.Sort(heap)
+	return heap
+}
+
+// cut shortens a set that is already sorted.
+func (s Set) cut(limit Limit) Set {
+	if s.IDs == nil {
+		s.IDs = []string{}
+	}
+	return Set{s.Size, cut(s.IDs, limit)}
+}
+
+func (s Set) has(id string) bool {
+	_, found := slices.BinarySearch(s.IDs, id)
+	return found
+}
