@@ -1,0 +1,49 @@
+package snapshot
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/cockroachdb/pebble/v2"
+)
+
+// Backup copies a writable store, as of its last checkpoint or a later one, into a new folder, while
+// commits go on. The copy is a store like any other, and appears whole or not at all.
+// If dest exists, the error is [fs.ErrExist].
+func (s *Store) Backup(dest string) error {
+	dest = filepath.Clean(dest)
+	if _, err := os.Lstat(dest); err == nil {
+		return fmt.Errorf("%s: %w", dest, fs.ErrExist)
+	}
+	parent := filepath.Dir(dest)
+	if err := os.MkdirAll(parent, 0o700); err != nil {
+		return err
+	}
+	// The staging folder also hides the copy from other users until its mode is set.
+	staging, err := os.MkdirTemp(parent, filepath.Base(dest)+".partial-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(staging)
+
+	backup, witness := filepath.Join(staging, "store"), encodeWitness(s.number.Load())
+	if err := s.use(func(db *pebble.DB) error { return db.Checkpoint(backup, pebble.WithFlushedWAL()) }); err != nil {
+		return err
+	}
+	err = errors.Join(
+		os.Chmod(backup, 0o700),
+		os.WriteFile(filepath.Join(backup, witnessFile), witness, 0o666),
+		beginStore(s.fs, backup),
+		finishStore(s.fs, backup),
+	)
+	if err != nil {
+		return err
+	}
+	if err := os.Rename(backup, dest); err != nil {
+		return err
+	}
+	return syncFolder(s.fs, parent)
+}

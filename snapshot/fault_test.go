@@ -1,0 +1,108 @@
+package snapshot
+
+import (
+	"math/rand/v2"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"syscall"
+	"testing"
+
+	"github.com/cockroachdb/pebble/v2/vfs"
+	"github.com/cockroachdb/pebble/v2/vfs/errorfs"
+)
+
+// live takes a store through its making, commits, a restart and more commits, until something fails.
+func live(files vfs.FS, checkpoints []*Checkpoint, acknowledged *atomic.Int64) error {
+	half := len(checkpoints) / 2
+	for _, part := range [][]*Checkpoint{checkpoints[:half], checkpoints[half:]} {
+		s, err := open(files, "store", true)
+		if err != nil {
+			return err
+		}
+		err = s.AllowWrites()
+		for i := 0; i < len(part) && err == nil; i++ {
+			if err = s.Commit(part[i]); err == nil {
+				acknowledged.Add(1)
+			}
+		}
+		if closeErr := s.Close(); err == nil {
+			err = closeErr
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func checkRecovers(t *testing.T, disk vfs.FS, checkpoints []*Checkpoint, acknowledged int64) {
+	t.Helper()
+	s := writable(t, disk, "store")
+	if seq := checkPrefix(t, s, checkpoints); int64(seq) < acknowledged {
+		t.Fatalf("%d checkpoints were acknowledged, and %d survived", acknowledged, seq)
+	}
+	must(t, s.Close())
+}
+
+func TestPowerLossBeforeEveryWrite(t *testing.T) {
+	type crash struct {
+		disk         vfs.FS
+		acknowledged int64
+	}
+	var (
+		disk, checkpoints = vfs.NewCrashableMem(), history(8, 50)
+		rng               = rand.New(rand.NewPCG(3, 4))
+		acknowledged      atomic.Int64
+		mu                sync.Mutex
+		crashes           []crash
+	)
+	must(t, live(errorfs.Wrap(disk, errorfs.InjectorFunc(func(op errorfs.Op) error {
+		if op.Kind.ReadOrWrite() == errorfs.OpIsWrite {
+			mu.Lock()
+			defer mu.Unlock()
+			before := acknowledged.Load()
+			for _, kept := range []int{0, 100} {
+				crashes = append(crashes, crash{disk.CrashClone(vfs.CrashCloneCfg{UnsyncedDataPercent: kept, RNG: rng}), before})
+			}
+		}
+		return nil
+	})), checkpoints, &acknowledged))
+
+	if len(crashes) < 100 {
+		t.Fatalf("only %d crashes were staged", len(crashes))
+	}
+	for _, c := range crashes {
+		checkRecovers(t, c.disk, checkpoints, c.acknowledged)
+	}
+}
+
+func TestFailingDiskFromEveryWriteOn(t *testing.T) {
+	checkpoints := history(8, 50)
+	for fault, advice := range map[syscall.Errno]string{syscall.EIO: "check the disk", syscall.ENOSPC: "the disk is full"} {
+		advised := 0
+		for good := int64(0); ; good++ {
+			var writes, acknowledged atomic.Int64
+			disk := vfs.NewCrashableMem()
+			err := live(errorfs.Wrap(disk, errorfs.InjectorFunc(func(op errorfs.Op) error {
+				if op.Kind.ReadOrWrite() == errorfs.OpIsWrite && writes.Add(1) > good {
+					return fault
+				}
+				return nil
+			})), checkpoints, &acknowledged)
+			checkRecovers(t, disk.CrashClone(vfs.CrashCloneCfg{}), checkpoints, acknowledged.Load())
+			if err == nil {
+				break
+			}
+			if !strings.Contains(err.Error(), fault.Error()) {
+				t.Errorf("after %d writes, the error hides its cause: %v", good, err)
+			}
+			if strings.Contains(err.Error(), advice) {
+				advised++
+			}
+		}
+		if advised < 50 {
+			t.Errorf("only %d failures said %q", advised, advice)
+		}
+	}
+}
