@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"github.com/thicket-graph/thicket/maintain"
 )
 
 var indexWords = []string{"densest", "icp", "forest", "rings"}
@@ -30,6 +32,30 @@ func addEngineFlags(cmd *cobra.Command) *engineFlags {
 	cmd.Flags().Var(&f.indexes, "indexes", "the indexes to keep, or none")
 	completeWith(cmd, "indexes", indexWords)
 	return f
+}
+
+func (f *engineFlags) config(cmd *cobra.Command) (maintain.Config, error) {
+	config := maintain.Config{Window: f.window, Lateness: f.lateness, SumRepeats: f.repeats == "sum"}
+	if f.lateness == 0 {
+		return config, usagef("--lateness must be more than 0")
+	}
+	for _, kind := range []maintain.Influence{maintain.PageRank, maintain.Newest, maintain.Given} {
+		if kind.String() == f.influence {
+			config.Influence = kind
+		}
+	}
+	if f.influenceFile != "" {
+		if given(cmd, "influence") && config.Influence != maintain.Given {
+			return config, usagef("--influence-file goes with --influence given, not %s", f.influence)
+		}
+		config.Influence = maintain.Given
+	}
+	for _, index := range []maintain.Index{maintain.Densest, maintain.ICP, maintain.Forest} {
+		if slices.Contains(f.indexes, index.String()) {
+			config.Indexes |= index
+		}
+	}
+	return config, nil
 }
 
 // rings reports whether rings are to be detected.

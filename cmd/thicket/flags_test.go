@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"github.com/thicket-graph/thicket/maintain"
 )
 
 func TestDurations(t *testing.T) {
@@ -43,8 +45,10 @@ func TestCommandLineOverrulesVariables(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if flags.window != time.Hour || flags.influenceFile != "ranks.csv" || flags.rings() {
-		t.Errorf("flags = %+v", flags)
+	config, err := flags.config(cmd)
+	if err != nil || config.Window != time.Hour || config.Influence != maintain.Given ||
+		config.Indexes != maintain.ICP|maintain.Forest || flags.rings() {
+		t.Errorf("config = %+v, %v", config, err)
 	}
 	if !given(cmd, "influence-file") || given(cmd, "influence") {
 		t.Error("only flags that were set count as given")
