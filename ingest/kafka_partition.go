@@ -82,8 +82,8 @@ func (c *Consumer) read(ctx context.Context, reader *kafkalog.Reader, p *partiti
 			c.offer(ctx, p, chunk{steps: []step{{time: maintain.Never, next: gap.Earliest}}})
 			continue
 		}
-		// One failure is routine: a broker closed a connection, or a leader moved.
-		if failures++; failures > 1 && ctx.Err() == nil {
+		// One quick failure is routine: a broker closed a connection, or a leader moved.
+		if failures++; (failures > 1 || errors.Is(err, kafkalog.ErrSilent)) && ctx.Err() == nil {
 			c.setFault(&p.fault, err)
 		}
 		kafkalog.Pause(ctx, failures)

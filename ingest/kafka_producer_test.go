@@ -99,3 +99,19 @@ func TestARefusedWriteIsReportedAndTheNextGoesThrough(t *testing.T) {
 	mustSend(t, producer, updates[2:])
 	expectUpdates(t, topic, updates)
 }
+
+func TestBothSidesFollowAMovingLeader(t *testing.T) {
+	t.Parallel()
+	topic, updates := kafkatest.Fake(t, kfake.NumBrokers(3)).NewTopic(t, 1), follows(30)
+	producer, r := producerFor(t, topic), consume(t, configFor(topic))
+	for leader := range 3 {
+		if err := topic.Fake.MoveTopicPartition(topic.Name, 0, int32(leader)); err != nil {
+			t.Fatal(err)
+		}
+		mustSend(t, producer, updates[10*leader:10*leader+10])
+	}
+	r.await(len(updates))
+	if r.stop(); !slices.Equal(r.updates, updates) {
+		t.Errorf("read %v", r.updates)
+	}
+}

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Runs one Apache Kafka broker in the foreground on 127.0.0.1:PORT, with fresh storage.
 # It creates topics on demand, with three partitions. Stop it with Ctrl-C or SIGTERM.
+# SIGUSR1 crashes the broker, and starts it again on the same storage.
 #
 #   tests/kafka.sh 9092 &
 #   THICKET_TEST_KAFKA=127.0.0.1:9092 go test ./...
@@ -87,7 +88,14 @@ printf '%s\n' \
 
 java=(java -Xmx512m -XX:+UseSerialGC -Dorg.slf4j.simpleLogger.defaultLogLevel=warn -cp "$jars/*")
 "${java[@]}" kafka.tools.StorageTool format --cluster-id dGhpY2tldC10ZXN0LWthZg --config "$work/server.properties" >/dev/null
-"${java[@]}" kafka.Kafka "$work/server.properties" &
-broker=$!
-echo "Apache Kafka $version is starting on 127.0.0.1:$port (process $broker)" >&2
-wait "$broker"
+
+again=true
+trap 'again=true; kill -KILL "$broker"' USR1
+while $again; do
+	again=false
+	"${java[@]}" kafka.Kafka "$work/server.properties" &
+	broker=$!
+	echo "Apache Kafka $version is starting on 127.0.0.1:$port" >&2
+	# A signal ends the first wait early; the second outlasts the broker.
+	wait "$broker" || { $again && ! wait "$broker"; } || exit 1
+done

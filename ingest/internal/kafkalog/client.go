@@ -41,9 +41,6 @@ const (
 	Earliest = -2
 )
 
-// ErrNoTopic says that the cluster answered, and does not have the topic.
-var ErrNoTopic = errors.New("no such topic: check its name, or create it")
-
 // Client talks to a cluster about one topic. It is safe for concurrent use.
 type Client struct {
 	topic     string

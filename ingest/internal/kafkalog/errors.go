@@ -12,7 +12,15 @@ import (
 	"github.com/segmentio/kafka-go"
 )
 
-var errOffTopic = errors.New("the broker's answer is not about the partition that was asked for")
+var (
+	// ErrNoTopic says that the cluster answered, and does not have the topic.
+	ErrNoTopic = errors.New("no such topic: check its name, or create it")
+
+	// ErrSilent says that a request timed out.
+	ErrSilent = errors.New("the broker does not answer")
+
+	errOffTopic = errors.New("the broker's answer is not about the partition that was asked for")
+)
 
 // brokerError returns the error that a response's code stands for, or nil.
 func brokerError(code int16) error {
@@ -26,7 +34,7 @@ func brokerError(code int16) error {
 func explain(err error) error {
 	switch {
 	case errors.Is(err, context.DeadlineExceeded), errors.Is(err, os.ErrDeadlineExceeded):
-		return fmt.Errorf("the broker does not answer: %w", err)
+		return ErrSilent
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, syscall.ECONNRESET):
 		return fmt.Errorf("the broker hung up; if it is running, check the TLS and SASL settings: %w", err)
 	}
