@@ -39,6 +39,9 @@ type Update struct {
 
 // Validate says what is wrong with u, naming the field, or returns nil.
 func (u *Update) Validate() error {
+	if u.Time == Never && u.Op != SetInfluence && u.Op != Skip {
+		return errors.New("time: not set")
+	}
 	switch u.Op {
 	case Add, Remove:
 		if err := validateID("src", u.Src); err != nil {

@@ -1,6 +1,9 @@
 package graph
 
-import "iter"
+import (
+	"iter"
+	"slices"
+)
 
 // Build returns the graph of edges on n vertices, in linear time. It reads edges twice.
 func Build(n int, edges iter.Seq[Edge]) *Graph {
@@ -72,6 +75,19 @@ func (g *Graph) Prune(v int32, kept []bool) {
 		}
 	}
 	*l = pruned
+}
+
+// Equal reports whether two graphs have the same edges, and list them properly.
+func (g *Graph) Equal(h *Graph) bool {
+	same := func(a, b []int32) bool {
+		return slices.Equal(slices.Sorted(slices.Values(a)), slices.Sorted(slices.Values(b)))
+	}
+	for v := range int32(min(g.Len(), h.Len())) {
+		if !same(g.Out(v), h.Out(v)) || !same(g.In(v), h.In(v)) || len(g.Near(v)) != len(h.Near(v)) {
+			return false
+		}
+	}
+	return g.edges == h.edges
 }
 
 // IndexHubs does now the work that the first change to each long list would do.

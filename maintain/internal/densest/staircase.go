@@ -1,0 +1,222 @@
+package densest
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/thicket-graph/thicket/algo"
+	"github.com/thicket-graph/thicket/maintain/internal/layer"
+)
+
+const (
+	// maxSpares bounds the corners that are kept in case they serve again: a
+	// runner-up, a proof that the best pair has outgrown, a core to cut others from.
+	maxSpares = 6
+	// tidyEvery is how many changes may pass before old spares are looked for.
+	tidyEvery = 1024
+)
+
+type pair struct{ x, y int }
+
+func (p pair) String() string { return fmt.Sprintf("[%d,%d]", p.x, p.y) }
+
+func (p pair) beats(q pair) bool { return p.x*p.y > q.x*q.y || p.x*p.y == q.x*q.y && p.x > q.x }
+
+// within reports whether p's core lies within q's.
+func (p pair) within(q pair) bool { return p.x >= q.x && p.y >= q.y }
+
+// leastY returns the least y from 2 on for which [x,y] beats p.
+func (p pair) leastY(x int) int {
+	y := max(p.x*p.y/x, 2)
+	if !(pair{x, y}).beats(p) {
+		y++
+	}
+	return y
+}
+
+// leastX returns the least x for which [x,y] beats p.
+func (p pair) leastX(y int) int {
+	x := p.x * p.y / y
+	if !(pair{x, y}).beats(p) {
+		x++
+	}
+	return x
+}
+
+// settle finds the best pair, and covers every pair that would beat it.
+func (x *Index) settle() (searched bool) {
+	if lost := x.holder; lost != nil && len(lost.Core) == 0 {
+		x.elect()
+		x.retreat(lost.pair)
+	}
+	// Each win leads to a slightly better pair. After a leap, a search gets there sooner.
+	const patience = 8
+	x.elect()
+	for wins := 0; ; {
+		gap, found := x.uncovered()
+		if !found {
+			break
+		}
+		if x.probe(gap) {
+			if wins++; wins == patience {
+				x.search()
+				searched = true
+			}
+		}
+	}
+	x.tidy()
+	return searched
+}
+
+// search takes the best pair from Core-Approx.
+func (x *Index) search() {
+	if a, b := algo.CoreApprox(x.graph); a > 1 && b > 1 {
+		x.probe(pair{a, b})
+	}
+}
+
+// elect takes the best of the stars and the known cores.
+func (x *Index) elect() {
+	x.best, x.holder = x.bestStar(), nil
+	for _, c := range x.corners {
+		if len(c.Core) > 0 && c.beats(x.best) {
+			x.best, x.holder = c.pair, c
+		}
+	}
+}
+
+// retreat looks near a lost pair for a new best, so that covering does not start from a poor one.
+func (x *Index) retreat(lost pair) {
+	for step := 1; ; step *= 2 {
+		tried, found := false, false
+		for _, p := range [...]pair{{lost.x - step, lost.y}, {lost.x, lost.y - step}, {lost.x - step, lost.y - step}} {
+			if p.x > 1 && p.y > 1 && p.beats(x.best) {
+				tried, found = true, x.probe(p) || found
+			}
+		}
+		if found || !tried {
+			return
+		}
+	}
+}
+
+// uncovered walks down the staircase, and returns the first pair that would beat the
+// best and lies beyond no empty corner. The corners that it steps on count as used.
+func (x *Index) uncovered() (pair, bool) {
+	for a := 2; ; {
+		p := pair{a, x.best.leastY(a)}
+		var step *corner
+		for _, c := range x.corners {
+			if len(c.Core) == 0 && p.within(c.pair) && (step == nil || c.y < step.y) {
+				step = c
+			}
+		}
+		if step == nil {
+			return p, true
+		}
+		if step.used = x.changes; step.y == 2 {
+			return pair{}, false
+		}
+		a = x.best.leastX(step.y - 1)
+	}
+}
+
+// probe reports whether p has a core, and then elects again. It leaves a corner that
+// shows the answer: at p or beyond, or if there is no core as far short of p as it can,
+// since a corner with room to spare covers more pairs and outlasts a fall of the best.
+func (x *Index) probe(p pair) bool {
+	var base *corner
+	for _, c := range x.corners {
+		switch {
+		case !p.within(c.pair):
+		case len(c.Core) == 0:
+			return false
+		case base == nil || len(c.Core) < len(base.Core):
+			base = c
+		}
+	}
+	// A fresh peel beats cutting down a core that is larger than all it would start from.
+	if near := (pair{max(p.x-p.x/8, 2), max(p.y-p.y/8, 2)}); base == nil || len(base.Core) > len(x.out.from(near.x))+len(x.in.from(near.y)) {
+		base = x.adopt(near, layer.NewCorner(x.graph, &x.scratch, near.x, near.y, x.members(near)))
+	}
+	base.used = x.changes
+	c := base
+	if len(c.Core) > 0 && c.pair != p {
+		c = x.adopt(base.pair, base.Clone())
+	}
+	for len(c.Core) > 0 && c.pair != p {
+		x.tighten(c, pair{(c.x + p.x + 1) / 2, (c.y + p.y + 1) / 2})
+	}
+	if len(c.Core) > 0 && c != base {
+		x.tighten(c, c.leastDegrees())
+	}
+	x.elect()
+	return len(c.Core) > 0
+}
+
+func (x *Index) adopt(p pair, l *layer.Corner) *corner {
+	c := &corner{pair: p, Corner: l, used: x.changes}
+	x.corners = append(x.corners, c)
+	return c
+}
+
+// members lists the roles that have enough edges for p in the whole graph.
+func (x *Index) members(p pair) []int32 {
+	sources, targets := x.out.from(p.x), x.in.from(p.y)
+	roles := make([]int32, 0, len(sources)+len(targets))
+	for _, v := range sources {
+		roles = append(roles, layer.Source(v))
+	}
+	for _, v := range targets {
+		roles = append(roles, layer.Target(v))
+	}
+	return roles
+}
+
+func (x *Index) tighten(c *corner, to pair) {
+	for _, v := range x.out.from(c.x)[len(x.out.from(to.x)):] {
+		c.Leave(layer.Source(v), 0)
+	}
+	for _, v := range x.in.from(c.y)[len(x.in.from(to.y)):] {
+		c.Leave(layer.Target(v), 0)
+	}
+	c.Shrink()
+	c.pair = to
+	c.Tighten(to.x, to.y)
+}
+
+// leastDegrees returns the greatest pair that has the same core as c.
+func (c *corner) leastDegrees() pair {
+	least := pair{math.MaxInt, math.MaxInt}
+	for role := range c.Core {
+		if role == layer.Source(role/2) {
+			least.x = min(least.x, c.Degree(role))
+		} else {
+			least.y = min(least.y, c.Degree(role))
+		}
+	}
+	return least
+}
+
+// tidy drops the spare corners that are too many, or have cost more in upkeep than they would to build again.
+func (x *Index) tidy() {
+	x.settled = x.changes
+	for _, c := range x.corners {
+		c.hasCore, c.used = len(c.Core) > 0, min(c.used, x.changes-1)
+	}
+	if x.holder != nil {
+		x.holder.used = x.changes
+	}
+	x.uncovered()
+	slices.SortStableFunc(x.corners, func(a, b *corner) int { return cmp.Compare(b.used, a.used) })
+	spares := 0
+	x.corners = slices.DeleteFunc(x.corners, func(c *corner) bool {
+		if c.used == x.changes {
+			return false
+		}
+		spares++
+		return spares > maxSpares || x.changes-c.used > tidyEvery+c.Size(0)
+	})
+}

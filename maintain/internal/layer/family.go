@@ -1,0 +1,145 @@
+package layer
+
+import (
+	"iter"
+
+	"github.com/thicket-graph/thicket/algo"
+	"github.com/thicket-graph/thicket/internal/graph"
+)
+
+// Family is a base layer of core numbers and, for each kept k, a tree layer on the
+// vertices whose core number is at least k. Tree k is layer Shard.Layer(k) of Trees.
+type Family struct {
+	Base, Trees *Stack
+	Shard
+	resized []Move // the base's moves in this batch
+}
+
+// Shard picks the trees First, First+Step, First+2·Step and so on.
+type Shard struct{ First, Step int }
+
+// Layer returns the layer that tree k has, if it is one of the shard's.
+func (s Shard) Layer(k int) (int, bool) {
+	return (k - s.First) / s.Step, k >= s.First && (k-s.First)%s.Step == 0
+}
+
+// depth returns the number of the shard's trees that hold a vertex of that core number.
+func (s Shard) depth(core int64) int { return max(int(core)-s.First+s.Step, 0) / s.Step }
+
+// NewICP returns the layers of the ICP-Index. A vertex's cap is its entry in *ranks.
+func NewICP(g *graph.Graph, shard Shard, ranks *[]int64) *Family {
+	f := newFamily(g, shard, coreRule, icpRule)
+	f.Trees.ranks = ranks
+	return f
+}
+
+// NewForest returns the layers of the D-Forest.
+func NewForest(g *graph.Graph, shard Shard) *Family {
+	return newFamily(g, shard, inCoreRule, forestRule)
+}
+
+func newFamily(g *graph.Graph, shard Shard, base, trees rule) *Family {
+	scratch := new(Scratch)
+	return &Family{
+		Base:  &Stack{graph: g, rule: base, layers: make([]layer, 1), scratch: scratch},
+		Trees: &Stack{graph: g, rule: trees, scratch: scratch},
+		Shard: shard,
+	}
+}
+
+// Rebind points the layers at g, which must have the edges of the graph they were on.
+func (f *Family) Rebind(g *graph.Graph) {
+	f.Base.graph, f.Trees.graph = g, g
+	f.grow()
+}
+
+func (f *Family) grow() {
+	f.Base.Grow(f.Base.graph.Len())
+	f.Trees.Grow(f.Base.graph.Len())
+}
+
+// treeDepth returns the number of trees that should hold v, and makes sure that they exist.
+func (f *Family) treeDepth(v int32) int {
+	depth := f.depth(f.Base.Level(v, 0))
+	for i := len(f.Trees.layers); i < depth; i++ {
+		k := uint32(f.First + i*f.Step)
+		f.Trees.layers = append(f.Trees.layers, layer{need: [2]uint32{k, k}})
+	}
+	return depth
+}
+
+// Load fills an empty family from static builds: the base's peeling, and each kept
+// tree's by its layer. level turns a tree's levels into the layer's.
+func (f *Family) Load(base algo.Peeling, trees iter.Seq2[int, algo.Peeling], level func(int32) int64) {
+	f.grow()
+	f.Base.rows.Reserve(len(base.Order))
+	for i, v := range base.Order {
+		f.Base.rows.Resize(v, 1)
+		f.Base.place(v, 0, int64(base.Levels[i]))
+	}
+	f.Trees.rows.Shape(f.treeDepth)
+	for k, tree := range trees {
+		for i, v := range tree.Order {
+			f.Trees.place(v, k, level(tree.Levels[i]))
+		}
+	}
+	f.Base.recount()
+	f.Trees.recount()
+}
+
+func (f *Family) counted(c *graph.Change) []graph.Edge {
+	if f.Base.rule.undirected {
+		return c.Pairs
+	}
+	return c.Edges
+}
+
+// Delete follows the removal of edges from the graph. It also takes the evicted
+// vertices out of every tree, for the next Insert to put back under a new cap.
+func (f *Family) Delete(c *graph.Change, evicted []int32, base, trees Moved) {
+	for _, e := range f.counted(c) {
+		f.Base.Unlink(e)
+		f.Trees.Unlink(e)
+	}
+	for _, v := range c.Vertices {
+		f.Base.Leave(v, 0)
+	}
+	f.resized = f.resized[:0]
+	f.Base.Lower(func(k int, moves []Move) { f.keepMoves(base, k, moves) })
+	for _, m := range f.resized {
+		f.Trees.Leave(m.Vertex, f.depth(m.To))
+	}
+	for _, v := range evicted {
+		f.Trees.Leave(v, 0)
+	}
+	f.Trees.Lower(trees)
+}
+
+// Insert follows the addition of edges to the graph, and puts back the evicted vertices.
+func (f *Family) Insert(c *graph.Change, evicted []int32, base, trees Moved) {
+	f.grow()
+	for _, e := range f.counted(c) {
+		f.Base.Link(e)
+		f.Trees.Link(e)
+	}
+	for _, v := range c.Vertices {
+		f.Base.Enter(v, 1)
+	}
+	f.resized = f.resized[:0]
+	f.Base.Raise(func(k int, moves []Move) { f.keepMoves(base, k, moves) })
+	for _, m := range f.resized {
+		f.Trees.Enter(m.Vertex, f.treeDepth(m.Vertex))
+	}
+	for _, v := range evicted {
+		f.Trees.Enter(v, f.treeDepth(v))
+	}
+	f.Trees.Raise(trees)
+}
+
+// keepMoves passes the base's moves on, if anyone listens, and keeps them in f.resized.
+func (f *Family) keepMoves(listener Moved, k int, moves []Move) {
+	f.resized = append(f.resized, moves...)
+	if listener != nil {
+		listener(k, moves)
+	}
+}

@@ -1,0 +1,252 @@
+// Package layer is the one engine behind every index: it keeps core
+// decompositions exact while edges come and go.
+//
+// A layer has a rule, cap(v, neighbours), that never falls as neighbours are
+// added. A vertex's level is the greatest L for which some subgraph holds it and
+// gives each of its vertices a cap of at least L. The layer keeps its members in
+// an order along which levels never fall, and two counts for each: the neighbours
+// later in that order, and its support, the neighbours of at least its level.
+// Two invariants prove every level right:
+//
+//  1. cap(v, later) ≤ level(v), so no level is too low.
+//  2. cap(v, support) ≥ level(v), so no level is too high.
+//
+// Deletes can break only the second, and [Stack.Lower] mends it. Inserts can break
+// only the first, and [Stack.Raise] mends it. Both take any number of changes at once.
+package layer
+
+import (
+	"math"
+
+	"github.com/thicket-graph/thicket/internal/graph"
+	"github.com/thicket-graph/thicket/maintain/internal/rows"
+)
+
+const (
+	// None is the level of a vertex that no subgraph of the layer's kind holds.
+	None int64 = -1
+	// pending is the level of a vertex lifted out of the order: later than any other.
+	pending int64 = math.MaxInt64
+
+	// stride is the distance between labels handed out at either end of a level.
+	stride = 1 << 22
+	// labelLimit is how far labels may drift before a layer is peeled afresh.
+	labelLimit = 1 << 62
+)
+
+// cell is one vertex in one layer. The order is by level, then label, then vertex.
+// No list links it: only neighbours are ever compared.
+type cell struct {
+	level, label   int64
+	later, support count
+}
+
+func (c *cell) before(v int32, other *cell, w int32) bool {
+	if c.level != other.level {
+		return c.level < other.level
+	}
+	return c.label < other.label || c.label == other.label && v < w
+}
+
+// Move is a vertex's change of level. One outside the layer is at None.
+type Move struct {
+	Vertex   int32
+	From, To int64
+}
+
+// Stack is a nest of layers of one rule: a vertex of depth d is in the first d.
+type Stack struct {
+	graph   *graph.Graph
+	rule    rule
+	ranks   *[]int64 // the caps of the ICP rule
+	rows    rows.Rows[cell]
+	layers  []layer
+	touched []int // the layers that have suspects or moves
+	scratch *Scratch
+}
+
+type layer struct {
+	need      [2]uint32 // for even and odd vertices; only a corner's differ
+	size      int
+	low, high int64 // every label lies between these
+	suspects  []int32
+	moves     []Move
+}
+
+func (l *layer) first() int64 { l.low -= stride; return l.low }
+func (l *layer) last() int64  { l.high += stride; return l.high }
+
+// Grow makes room for the vertices below n.
+func (s *Stack) Grow(n int) {
+	s.rows.Grow(n << s.rule.split)
+	s.scratch.grow(n << s.rule.split)
+}
+
+// Depth returns the number of layers that hold v.
+func (s *Stack) Depth(v int32) int { return s.rows.Depth(v) }
+
+// Size returns the number of vertices in layer k.
+func (s *Stack) Size(k int) int {
+	if k >= len(s.layers) {
+		return 0
+	}
+	return s.layers[k].size
+}
+
+// Level returns v's level in layer k.
+func (s *Stack) Level(v int32, k int) int64 {
+	if k >= s.rows.Depth(v) {
+		return None
+	}
+	return s.rows.At(v, k).level
+}
+
+// Relevel renames v's level in layer k. The caller must keep the order of levels as it was.
+func (s *Stack) Relevel(v int32, k int, level int64) { s.rows.At(v, k).level = level }
+
+// Link counts a new edge in the layers that hold both its ends. Raise must follow.
+func (s *Stack) Link(e graph.Edge) {
+	src, dst := s.rows.Row(e.Src), s.rows.Row(e.Dst)
+	forSrc, forDst := s.rule.gain[targetOnly], s.rule.gain[sourceOnly]
+	for k := range min(len(src), len(dst)) {
+		early, late, v, earlyGain, lateGain := &src[k], &dst[k], e.Src, forSrc, forDst
+		if late.before(e.Dst, early, e.Src) {
+			early, late, v, earlyGain, lateGain = late, early, e.Dst, forDst, forSrc
+		}
+		early.later += earlyGain
+		early.support += earlyGain
+		if early.level == late.level {
+			late.support += lateGain
+		}
+		if s.cap(&s.layers[k], v, early.later) > early.level {
+			s.suspect(k, v)
+		}
+	}
+}
+
+// Unlink discounts a deleted edge in the layers that hold both its ends. Lower must follow.
+func (s *Stack) Unlink(e graph.Edge) {
+	src, dst := s.rows.Row(e.Src), s.rows.Row(e.Dst)
+	forSrc, forDst := s.rule.gain[targetOnly], s.rule.gain[sourceOnly]
+	for k := range min(len(src), len(dst)) {
+		a, b := &src[k], &dst[k]
+		if a.before(e.Src, b, e.Dst) {
+			a.later -= forSrc
+		} else {
+			b.later -= forDst
+		}
+		if a.level <= b.level {
+			s.unsupport(k, e.Src, a, forSrc)
+		}
+		if b.level <= a.level {
+			s.unsupport(k, e.Dst, b, forDst)
+		}
+	}
+}
+
+// unsupport takes loss from v's support, and suspects v if that has just broken invariant 2.
+func (s *Stack) unsupport(k int, v int32, c *cell, loss count) {
+	l := &s.layers[k]
+	c.support -= loss
+	if s.cap(l, v, c.support) < c.level && s.cap(l, v, c.support+loss) >= c.level {
+		s.suspect(k, v)
+	}
+}
+
+// Enter puts v at the front of each layer below depth that lacks it. It comes
+// after the Links of a batch, and Raise must follow.
+func (s *Stack) Enter(v int32, depth int) {
+	from := s.rows.Depth(v)
+	if depth <= from {
+		return
+	}
+	s.rows.Resize(v, depth)
+	for k := from; k < depth; k++ {
+		l, c := &s.layers[k], s.rows.At(v, k)
+		l.size++
+		c.level, c.label = None, l.first()
+		for _, n := range s.neighbours(v, k) {
+			c.later += s.rule.mine(n)
+			if other := &s.rows.Cells[n.cell]; other.level == None {
+				other.support += s.rule.theirs(n)
+			}
+		}
+		c.support = c.later
+		if s.cap(l, v, c.later) > None {
+			s.suspect(k, v)
+		}
+	}
+}
+
+// Leave takes v out of the layers from depth on. It comes after the Unlinks of a
+// batch, and Lower must follow.
+func (s *Stack) Leave(v int32, depth int) {
+	from := s.rows.Depth(v)
+	if depth >= from {
+		return
+	}
+	for k := depth; k < from; k++ {
+		l, c := &s.layers[k], s.rows.At(v, k)
+		l.size--
+		for _, n := range s.neighbours(v, k) {
+			other := &s.rows.Cells[n.cell]
+			if other.before(n.vertex, c, v) {
+				other.later -= s.rule.theirs(n)
+			}
+			if other.level <= c.level {
+				s.unsupport(k, n.vertex, other, s.rule.theirs(n))
+			}
+		}
+		if c.level != None {
+			s.touch(k)
+			l.moves = append(l.moves, Move{v, c.level, None})
+		}
+	}
+	s.rows.Resize(v, depth)
+}
+
+func (s *Stack) suspect(k int, v int32) {
+	s.touch(k)
+	s.layers[k].suspects = append(s.layers[k].suspects, v)
+}
+
+func (s *Stack) touch(k int) {
+	if l := &s.layers[k]; len(l.suspects) == 0 && len(l.moves) == 0 {
+		s.touched = append(s.touched, k)
+	}
+}
+
+// Moved receives one layer's moves, each vertex once. The slice is reused afterwards.
+type Moved func(k int, moves []Move)
+
+// Raise makes every level right after Links and Enters.
+func (s *Stack) Raise(moved Moved) { s.repair((*Stack).raise, moved) }
+
+// Lower makes every level right after Unlinks and Leaves.
+func (s *Stack) Lower(moved Moved) { s.repair((*Stack).lower, moved) }
+
+func (s *Stack) repair(mend func(*Stack, int), moved Moved) {
+	for _, k := range s.touched {
+		mend(s, k)
+		l := &s.layers[k]
+		if len(l.moves) > 0 {
+			moved(k, l.moves)
+		}
+		l.suspects, l.moves = l.suspects[:0], l.moves[:0]
+		if l.high > labelLimit || l.low < -labelLimit {
+			s.peel(k, s.members(k))
+		}
+	}
+	s.touched = s.touched[:0]
+}
+
+// members lists layer k, by a pass over all vertices.
+func (s *Stack) members(k int) []int32 {
+	members := make([]int32, 0, s.layers[k].size)
+	for v, span := range s.rows.Spans {
+		if int(span.Depth) > k {
+			members = append(members, int32(v))
+		}
+	}
+	return members
+}

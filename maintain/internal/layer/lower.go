@@ -1,0 +1,113 @@
+package layer
+
+import (
+	"cmp"
+	"slices"
+)
+
+// lower restores invariant 2 in layer k. Each suspect drops to the greatest level
+// that its neighbours' levels allow, and those it supported may follow.
+func (s *Stack) lower(k int) {
+	l, marks, left := &s.layers[k], s.scratch.marks, len(s.layers[k].moves)
+	record := func(v int32, from int64) {
+		if marks[v] == 0 {
+			marks[v] = 1
+			l.moves = append(l.moves, Move{Vertex: v, From: from})
+		}
+	}
+	// A group can sink together through many levels in small steps. Past the cost of a
+	// fresh peel, take the peel.
+	drops, scans := 2*l.size+64, 4*s.graph.Edges()+1024
+	for i := 0; i < len(l.suspects); i++ {
+		v := l.suspects[i]
+		if s.rows.Depth(v) <= k || s.cap(l, v, s.rows.At(v, k).support) >= s.rows.At(v, k).level {
+			continue
+		}
+		if drops--; drops < 0 || scans < 0 {
+			members := s.members(k)
+			for _, v := range members {
+				record(v, s.rows.At(v, k).level)
+			}
+			s.peel(k, members)
+			break
+		}
+		record(v, s.rows.At(v, k).level)
+		scans -= s.drop(v, k)
+	}
+	kept := l.moves[:left]
+	for _, m := range l.moves[left:] {
+		marks[m.Vertex] = 0
+		if m.To = s.rows.At(m.Vertex, k).level; m.To != m.From {
+			kept = append(kept, m)
+		}
+	}
+	l.moves = kept
+}
+
+// drop moves v to the end of the level that it can hold. It returns the number of its neighbours.
+func (s *Stack) drop(v int32, k int) int {
+	l, c, near := &s.layers[k], s.rows.At(v, k), s.neighbours(v, k)
+	old := *c
+	c.level, c.label, c.later, c.support = s.holdable(l, v, c, near), l.last(), 0, 0
+	for _, n := range near {
+		other := &s.rows.Cells[n.cell]
+		if other.level < c.level {
+			continue
+		}
+		c.support += s.rule.mine(n)
+		if other.level == c.level {
+			continue
+		}
+		c.later += s.rule.mine(n)
+		if other.level > old.level {
+			continue
+		}
+		if other.before(n.vertex, &old, v) {
+			other.later -= s.rule.theirs(n)
+		}
+		s.unsupport(k, n.vertex, other, s.rule.theirs(n))
+	}
+	return len(near)
+}
+
+// lesser is a neighbour below a vertex's level.
+type lesser struct {
+	level int64
+	gain  count
+}
+
+// holdable returns the greatest L at which v's neighbours of level L or more give it a cap of L or more.
+func (s *Stack) holdable(l *layer, v int32, c *cell, near []neighbour) int64 {
+	support := c.support
+	best := s.cap(l, v, support)
+	below := s.scratch.below[:0]
+	for _, n := range near {
+		if level := s.rows.Cells[n.cell].level; best < level && level < c.level && s.rule.mine(n) != 0 {
+			below = append(below, lesser{level, s.rule.mine(n)})
+		}
+	}
+	s.scratch.below = below
+	// The next neighbour or two usually settle it, so select before resorting to a sort.
+	const selections = 3
+	for i := range below {
+		switch {
+		case i < selections:
+			top := i
+			for j := i + 1; j < len(below); j++ {
+				if below[j].level > below[top].level {
+					top = j
+				}
+			}
+			below[i], below[top] = below[top], below[i]
+		case i == selections:
+			slices.SortFunc(below[i:], func(a, b lesser) int { return cmp.Compare(b.level, a.level) })
+		}
+		support += below[i].gain
+		limit := s.cap(l, v, support)
+		if limit >= below[i].level {
+			return max(best, below[i].level)
+		}
+		best = max(best, limit)
+	}
+	return best
+}

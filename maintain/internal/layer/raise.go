@@ -1,0 +1,223 @@
+package layer
+
+import "github.com/thicket-graph/thicket/maintain/internal/minheap"
+
+// raise restores invariant 1 by peeling layer k again, skipping every stretch of the
+// order that would go as before. It generalises the walk of Zhang, Yu, Zhang and Qin,
+// "A Fast Order-Based Approach for Core Maintenance", to any rule and to many edges.
+//
+// The walk moves forward over the suspects and the neighbours of pending vertices.
+// A vertex whose later neighbours, pending ones included, give it too high a cap is
+// lifted out as pending. Any other stays, and its pending neighbours lose it. A
+// pending vertex goes back in as soon as its cap is no more than the walk's level.
+func (s *Stack) raise(k int) {
+	w := walk{Stack: s, Scratch: s.scratch, k: k, layer: &s.layers[k], level: None}
+	for _, v := range w.layer.suspects {
+		w.schedule(v, s.rows.Spans[v].Start+uint32(k))
+	}
+	suspects := int32(len(w.visits)) // they are the first visits
+	for unseen := suspects; unseen > 0 || w.pending > 0; {
+		if w.riseToCap() {
+			continue
+		}
+		next := w.ahead.Pop()
+		w.level, w.label = next.Major, next.Minor
+		if next.Tag < suspects {
+			unseen--
+		}
+		if c := w.cellOf(next.Tag); w.cap(w.layer, next.ID, c.later) > c.level {
+			w.lift(next.Tag)
+		} else {
+			w.pass(next.Tag)
+		}
+		w.putBackHere()
+	}
+	w.finish()
+}
+
+type walk struct {
+	*Stack
+	*Scratch
+	k            int
+	layer        *layer
+	level, label int64 // the place last visited
+	pending      int
+}
+
+// visit is a vertex that the walk has met. marks holds its index plus one.
+type visit struct {
+	vertex     int32
+	cell       uint32
+	from       int64 // its level before the walk
+	waiter     int32 // the latest wait for it, or -1
+	first, end int32 // its own waits, once lifted
+	state      uint8
+}
+
+const (
+	scheduled = iota
+	lifted
+	due // lifted, and ready to go back
+	placed
+)
+
+// wait joins a lifted vertex to a neighbour that was later. Keeping these spares
+// the neighbour, which may be a hub, a scan of its own list.
+type wait struct {
+	early, late int32 // visits
+	previous    int32 // the one before it for the same late, or -1
+	way         uint8 // of late, seen from early
+}
+
+func (w *walk) cellOf(i int32) *cell { return &w.rows.Cells[w.visits[i].cell] }
+
+func (w *walk) schedule(v int32, at uint32) int32 {
+	if w.marks[v] == 0 {
+		c := &w.rows.Cells[at]
+		w.ahead.Push(minheap.Item{Major: c.level, Minor: c.label, ID: v, Tag: int32(len(w.visits))})
+		w.visits = append(w.visits, visit{vertex: v, cell: at, from: c.level, waiter: -1})
+		w.marks[v] = int32(len(w.visits))
+	}
+	return w.marks[v] - 1
+}
+
+func (w *walk) lift(i int32) {
+	v, c := w.visits[i].vertex, w.cellOf(i)
+	limit, first := w.cap(w.layer, v, c.later), len(w.waits)
+	for _, n := range w.neighbours(v, w.k) {
+		// v is back in before the walk reaches its cap. Pending neighbours wait for it already.
+		other := &w.rows.Cells[n.cell]
+		if other.level >= limit || other.before(n.vertex, c, v) {
+			continue
+		}
+		other.later += w.rule.theirs(n)
+		j := w.schedule(n.vertex, n.cell)
+		w.waits = append(w.waits, wait{i, j, w.visits[j].waiter, n.way})
+		w.visits[j].waiter = int32(len(w.waits) - 1)
+	}
+	me := &w.visits[i]
+	me.first, me.end, me.state = int32(first), int32(len(w.waits)), lifted
+	c.level = pending
+	w.pending++
+	w.byCap.Push(minheap.Item{Major: limit, ID: i})
+}
+
+// pass fixes visit i in the order, before every vertex that is still pending.
+func (w *walk) pass(i int32) {
+	me := &w.visits[i]
+	me.state = placed
+	for at := me.waiter; at >= 0; at = w.waits[at].previous {
+		w.lose(w.waits[at].early, w.rule.gain[w.waits[at].way&3])
+	}
+	for _, wait := range w.waits[me.first:me.end] {
+		w.lose(wait.late, w.rule.gain[(sourceOnly-wait.way)&3])
+	}
+}
+
+// lose takes a neighbour that has just been placed from the later count of visit i.
+func (w *walk) lose(i int32, loss count) {
+	me := &w.visits[i]
+	if me.state == placed {
+		return
+	}
+	c := &w.rows.Cells[me.cell]
+	c.later -= loss
+	if me.state != lifted {
+		return
+	}
+	switch limit := w.cap(w.layer, me.vertex, c.later); {
+	case limit <= w.level:
+		me.state = due
+		w.due = append(w.due, i)
+	case limit < w.cap(w.layer, me.vertex, c.later+loss):
+		w.byCap.Push(minheap.Item{Major: limit, ID: i})
+	}
+}
+
+// riseToCap moves to the start of the least pending cap, and puts back the vertices
+// that end there, unless a visit comes first.
+func (w *walk) riseToCap() bool {
+	for len(w.byCap) > 0 && w.visits[w.byCap[0].ID].state != lifted {
+		w.byCap.Pop()
+	}
+	if len(w.byCap) == 0 || len(w.ahead) > 0 && w.ahead[0].Major < w.byCap[0].Major {
+		return false
+	}
+	w.level = w.byCap[0].Major
+	for len(w.byCap) > 0 && w.byCap[0].Major == w.level {
+		if i := w.byCap.Pop().ID; w.visits[i].state == lifted {
+			w.visits[i].state = due
+			w.due = append(w.due, i)
+		}
+	}
+	w.cascade()
+	w.layer.low -= int64(len(w.due)) * stride
+	w.relabel(w.layer.low, stride)
+	return true
+}
+
+// putBackHere places the due vertices between the last visit and the next. Where
+// the labels are too crowded they stay pending, which is harmless, until there is room.
+func (w *walk) putBackHere() {
+	if len(w.due) == 0 {
+		return
+	}
+	end := w.layer.high + stride*int64(w.pending+1)
+	if len(w.ahead) > 0 && w.ahead[0].Major == w.level {
+		end = w.ahead[0].Minor
+	}
+	// Unscheduled neighbours of this level are all earlier, so any label in the gap will do.
+	if end-w.label <= int64(w.pending) {
+		return
+	}
+	w.cascade()
+	step := (end - w.label) / int64(len(w.due)+1)
+	w.layer.high = max(w.layer.high, end-step)
+	w.relabel(w.label+step, step)
+}
+
+// cascade places the due vertices, and those that become due by it, in the order of w.due.
+func (w *walk) cascade() {
+	for at := 0; at < len(w.due); at++ {
+		w.cellOf(w.due[at]).level = w.level
+		w.pending--
+		w.pass(w.due[at])
+	}
+}
+
+func (w *walk) relabel(label, step int64) {
+	for _, i := range w.due {
+		w.cellOf(i).label = label
+		label += step
+	}
+	w.due = w.due[:0]
+}
+
+// finish reports the vertices that rose, recounts support around them, and clears the scratch.
+func (w *walk) finish() {
+	for _, me := range w.visits {
+		c := &w.rows.Cells[me.cell]
+		if c.level == me.from {
+			w.marks[me.vertex] = 0
+			continue
+		}
+		w.layer.moves = append(w.layer.moves, Move{me.vertex, me.from, c.level})
+	}
+	for _, m := range w.layer.moves {
+		var support count
+		for _, n := range w.neighbours(m.Vertex, w.k) {
+			other := &w.rows.Cells[n.cell]
+			if other.level >= m.To {
+				support += w.rule.mine(n)
+			}
+			if m.From < other.level && other.level <= m.To && w.marks[n.vertex] == 0 {
+				other.support += w.rule.theirs(n)
+			}
+		}
+		w.rows.At(m.Vertex, w.k).support = support
+	}
+	for _, m := range w.layer.moves {
+		w.marks[m.Vertex] = 0
+	}
+	w.visits, w.waits, w.ahead, w.byCap = w.visits[:0], w.waits[:0], w.ahead[:0], w.byCap[:0]
+}

@@ -1,0 +1,22 @@
+package layer
+
+import "github.com/thicket-graph/thicket/maintain/internal/minheap"
+
+// Scratch is the working memory of repairs. Stacks that take turns may share one.
+type Scratch struct {
+	marks []int32 // by vertex; all zero between repairs
+	found []neighbour
+	below []lesser
+
+	visits []visit
+	waits  []wait
+	ahead  minheap.Heap // the vertices to visit, by their place in the order
+	byCap  minheap.Heap // pending vertices; an old, higher entry may linger
+	due    []int32      // pending vertices whose cap has fallen to the current level
+}
+
+func (s *Scratch) grow(n int) {
+	if n > len(s.marks) {
+		s.marks = append(s.marks, make([]int32, n-len(s.marks))...)
+	}
+}

@@ -1,0 +1,64 @@
+// Package minheap is the priority queue of the hot paths. container/heap would
+// cost them an allocation for each push and an indirect call for each comparison.
+package minheap
+
+// Item is ordered by Major, then Minor, then ID.
+type Item struct {
+	Major, Minor int64
+	ID           int32
+	Tag          int32 // the caller's own
+}
+
+// Less reports whether a comes before b.
+func (a *Item) Less(b *Item) bool {
+	if a.Major != b.Major {
+		return a.Major < b.Major
+	}
+	if a.Minor != b.Minor {
+		return a.Minor < b.Minor
+	}
+	return a.ID < b.ID
+}
+
+// Heap has its least item at index 0.
+type Heap []Item
+
+const arity = 4
+
+// Push adds an item.
+func (h *Heap) Push(item Item) {
+	s := append(*h, item)
+	i := len(s) - 1
+	for i > 0 && item.Less(&s[(i-1)/arity]) {
+		s[i] = s[(i-1)/arity]
+		i = (i - 1) / arity
+	}
+	s[i] = item
+	*h = s
+}
+
+// Pop removes and returns the least item.
+func (h *Heap) Pop() Item {
+	s := *h
+	least, last := s[0], s[len(s)-1]
+	s = s[:len(s)-1]
+	*h = s
+	if len(s) == 0 {
+		return least
+	}
+	i := 0
+	for first := 1; first < len(s); first = i*arity + 1 {
+		child := first
+		for j := first + 1; j < min(first+arity, len(s)); j++ {
+			if s[j].Less(&s[child]) {
+				child = j
+			}
+		}
+		if !s[child].Less(&last) {
+			break
+		}
+		s[i], i = s[child], child
+	}
+	s[i] = last
+	return least
+}

@@ -1,0 +1,151 @@
+package maintain
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/thicket-graph/thicket/algo"
+	"github.com/thicket-graph/thicket/internal/graph"
+	"github.com/thicket-graph/thicket/maintain/internal/icp"
+)
+
+// View answers questions about one state. It is valid only within [Engine.Read], but
+// its answers are copies and stay valid. Their lists of IDs are in no order and may
+// share memory with each other.
+type View struct{ engine *Engine }
+
+// State says which state this is.
+func (v *View) State() State { return v.engine.state() }
+
+// Freeze returns the graph as it is now, to be read after the View is gone, with the
+// same vertex numbers. It copies nothing at first; later updates copy what they change.
+func (v *View) Freeze() *Frozen { return v.engine.freeze() }
+
+// Graph returns the live graph, which is valid as long as the View.
+func (v *View) Graph() algo.Graph { return &v.engine.indexes.graph }
+
+// Lookup returns the number of a vertex in [View.Graph], or [ErrUnknownVertex] if it has no live edge.
+func (v *View) Lookup(id string) (int32, error) {
+	if vertex, ok := v.find(id); ok {
+		return vertex, nil
+	}
+	return 0, fmt.Errorf("%w %q", ErrUnknownVertex, id)
+}
+
+func (v *View) find(id string) (int32, bool) {
+	accounts := &v.engine.ledger.accounts
+	vertex, ok := accounts.slots[id]
+	return vertex, ok && accounts.At(vertex).degree > 0
+}
+
+// ID undoes Lookup.
+func (v *View) ID(vertex int32) string { return v.engine.ledger.accounts.At(vertex).id }
+
+func (v *View) ids(vertices []int32) []string {
+	ids := make([]string, len(vertices))
+	for i, vertex := range vertices {
+		ids[i] = v.ID(vertex)
+	}
+	return ids
+}
+
+// keeps returns ErrNotKept unless the engine has that index.
+func (v *View) keeps(index Index) error {
+	if v.engine.config.Indexes&index == 0 {
+		return fmt.Errorf("the %v index is %w here", index, ErrNotKept)
+	}
+	return nil
+}
+
+// keepsTree returns an error unless the engine has tree k of that index, whose trees count from first.
+func (v *View) keepsTree(index Index, k, first int) error {
+	if k < first {
+		return fmt.Errorf("k must be at least %d, not %d", first, k)
+	}
+	if c := &v.engine.config; c.Shards > 0 && k%c.Shards != c.Shard {
+		return fmt.Errorf("tree %d is %w by shard %d/%d: ask shard %d/%d", k, ErrNotKept, c.Shard, c.Shards, k%c.Shards, c.Shards)
+	}
+	return v.keeps(index)
+}
+
+// Vertex is what the engine knows of one vertex.
+type Vertex struct {
+	InDegree, OutDegree int
+	Core                int // its core number, or -1 without the ICP-Index
+	Influence           float64
+	Appeared            time.Time // when it last gained its first edge
+	// DCores holds its greatest l for k = 0, 1 and so on, with -1 for another shard's
+	// tree. It is nil without the D-Forest.
+	DCores                       []int
+	DensestSource, DensestTarget bool
+}
+
+// Vertex describes a vertex.
+func (v *View) Vertex(id string) (Vertex, error) {
+	vertex, err := v.Lookup(id)
+	if err != nil {
+		return Vertex{}, err
+	}
+	x := &v.engine.indexes
+	about := Vertex{
+		InDegree:  len(x.graph.In(vertex)),
+		OutDegree: len(x.graph.Out(vertex)),
+		Core:      -1,
+		Influence: v.engine.standing(vertex).Influence,
+		Appeared:  time.Unix(0, v.engine.ledger.accounts.At(vertex).appeared).UTC(),
+	}
+	if x.icp != nil {
+		about.Core = x.icp.CoreNumber(vertex)
+	}
+	if x.forest != nil {
+		about.DCores = x.forest.Levels(vertex)
+	}
+	if x.densest != nil {
+		about.DensestSource, about.DensestTarget = x.densest.Roles(vertex)
+	}
+	return about, nil
+}
+
+// Edge is a live edge.
+type Edge struct {
+	Src, Dst string
+	Time     int64 // of its last add, in Unix nanoseconds
+	Weight   float64
+}
+
+// EdgesBetween lists the live edges from any of the sources to any of the targets.
+func (v *View) EdgesBetween(sources, targets []string) []Edge {
+	isTarget := make(map[int32]bool, len(targets))
+	for _, id := range targets {
+		if dst, ok := v.find(id); ok {
+			isTarget[dst] = true
+		}
+	}
+	var edges []Edge
+	pairs := &v.engine.ledger.pairs
+	for _, id := range sources {
+		src, ok := v.find(id)
+		if !ok {
+			continue
+		}
+		for _, dst := range v.engine.indexes.graph.Out(src) {
+			if isTarget[dst] {
+				p := pairs.At(pairs.slots[graph.Edge{Src: src, Dst: dst}])
+				edges = append(edges, Edge{id, v.ID(dst), p.time, p.weight})
+			}
+		}
+	}
+	return edges
+}
+
+// Cores tells about the k-cores of [View.Graph], ignoring direction. It is valid as long as the View.
+type Cores struct{ index *icp.Index }
+
+// Cores returns the k-cores, which are kept with the ICP-Index.
+func (v *View) Cores() (Cores, error) { return Cores{v.engine.indexes.icp}, v.keeps(ICP) }
+
+// Number returns a vertex's core number.
+func (c Cores) Number(vertex int32) int { return c.index.CoreNumber(vertex) }
+
+// Shared returns the greatest k whose k-core has all the vertices in one component, or 0 if none does.
+func (c Cores) Shared(vertices []int32) int { return c.index.SharedCore(vertices) }

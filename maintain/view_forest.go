@@ -1,0 +1,63 @@
+package maintain
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Community returns the weakly connected (k,l)-core that holds a vertex: each member
+// has at least k edges in and l edges out within it. It is empty if there is none.
+func (v *View) Community(id string, k, l int) ([]string, error) {
+	vertices, err := v.CommunityVertices(id, k, l)
+	return v.ids(vertices), err
+}
+
+// CommunityVertices is [View.Community] as vertices of [View.Graph].
+func (v *View) CommunityVertices(id string, k, l int) ([]int32, error) {
+	if err := v.keepsTree(Forest, k, 0); err != nil {
+		return nil, err
+	}
+	if l < 0 {
+		return nil, fmt.Errorf("l must be at least 0, not %d", l)
+	}
+	vertex, err := v.Lookup(id)
+	if err != nil {
+		return nil, err
+	}
+	return slices.Collect(v.engine.indexes.forest.Community(vertex, k, l)), nil
+}
+
+// ForestNode is a node of a k-tree: the members of a connected (k,L)-core that are in no (k,L+1)-core.
+type ForestNode struct {
+	Parent  int // an index in the same list, or -1 for a root
+	L       int
+	Members []string
+}
+
+// Forest returns the D-Forest's k-tree, by rising L and then by least member, so parents come first.
+func (v *View) Forest(k int) ([]ForestNode, error) {
+	if err := v.keepsTree(Forest, k, 0); err != nil {
+		return nil, err
+	}
+	type listed struct {
+		ForestNode
+		index int
+		least string
+	}
+	var nodes []listed
+	for i, node := range v.engine.indexes.forest.Tree(k) {
+		ids := v.ids(node.Members)
+		nodes = append(nodes, listed{ForestNode{node.Parent, node.Level, ids}, i, slices.Min(ids)})
+	}
+	slices.SortFunc(nodes, func(a, b listed) int { return cmp.Or(a.L-b.L, strings.Compare(a.least, b.least)) })
+	tree, place := make([]ForestNode, len(nodes)), make([]int, len(nodes))
+	for i, node := range nodes {
+		if place[node.index] = i; node.Parent >= 0 {
+			node.Parent = place[node.Parent]
+		}
+		tree[i] = node.ForestNode
+	}
+	return tree, nil
+}
