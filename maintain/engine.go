@@ -104,10 +104,22 @@ func (e *Engine) Apply(updates []Update) error {
 	for i := range updates {
 		e.ledger.apply(&updates[i])
 	}
+	e.endBatch()
+	return nil
+}
+
+// Advance moves the clock forward to a time in Unix nanoseconds. It is a Tick that does not count toward Seq.
+func (e *Engine) Advance(clock int64) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.ledger.advance(clock)
+	e.endBatch()
+}
+
+func (e *Engine) endBatch() {
 	e.ledger.endBatch(&e.delta)
 	e.indexes.follow(e.ledger, &e.delta)
 	e.publish()
-	return nil
 }
 
 // Read calls read with the current state, which stands still until read returns.

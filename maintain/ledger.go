@@ -110,10 +110,7 @@ func (l *ledger) apply(u *Update) {
 		a.given, a.flags = u.Value+0, a.flags|reranked // adding 0 turns -0 into 0
 		return
 	}
-	if u.Time > l.clock {
-		l.clock = u.Time
-		l.expire()
-	}
+	l.advance(u.Time)
 	switch {
 	case u.Op == Tick:
 	case u.Op == RemoveVertex:
@@ -125,6 +122,13 @@ func (l *ledger) apply(u *Update) {
 		l.add(graph.Edge{Src: l.account(u.Src), Dst: l.account(u.Dst)}, u.Time, max(u.Weight, 0))
 	default:
 		l.remove(graph.Edge{Src: l.account(u.Src), Dst: l.account(u.Dst)}, u.Time)
+		l.expire()
+	}
+}
+
+func (l *ledger) advance(clock int64) {
+	if clock > l.clock {
+		l.clock = clock
 		l.expire()
 	}
 }
