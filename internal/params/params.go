@@ -60,21 +60,21 @@ func mustParse(bound string) float64 {
 	return number
 }
 
-// Error says what is wrong with one parameter.
-type Error struct{ Name, Problem string }
+// Check says what is wrong with the texts as p's values, or returns nil.
+func (p Param) Check(texts []string) error {
+	return p.decode(texts, reflect.New(p.Type).Elem())
+}
 
-func (e *Error) Error() string { return e.Name + ": " + e.Problem }
-
-// Decode fills the struct that query points to. Any error is an [*Error].
+// Decode fills the struct that query points to. An error starts with the name of the parameter.
 func Decode(all []Param, values url.Values, query any) error {
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		if !slices.ContainsFunc(all, func(p Param) bool { return p.Name == name }) {
-			return &Error{fmt.Sprintf("%.40q", name), "unknown parameter; this route takes " + names(all)}
+			return fmt.Errorf("%.40q: unknown parameter; this route takes %s", name, names(all))
 		}
 	}
 	for _, p := range all {
 		if err := p.decode(values[p.Name], reflect.ValueOf(query).Elem().FieldByIndex(p.field)); err != nil {
-			return &Error{p.Name, err.Error()}
+			return fmt.Errorf("%s: %w", p.Name, err)
 		}
 	}
 	return nil

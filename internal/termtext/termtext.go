@@ -2,8 +2,11 @@
 package termtext
 
 import (
+	"fmt"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf16"
 	"unicode/utf8"
 )
 
@@ -42,4 +45,30 @@ func Line(text string) string {
 		}
 	}
 	return line.String()
+}
+
+// JSON returns JSON text of the same meaning that holds no control code or
+// hidden character. An encoder escapes only those below a space.
+func JSON(text []byte) []byte {
+	var safe []byte
+	copied := 0
+	for i := 0; i < len(text); {
+		if text[i] < unicode.MaxASCII {
+			i++
+			continue
+		}
+		r, size := utf8.DecodeRune(text[i:])
+		if !strconv.IsPrint(r) {
+			safe = append(safe, text[copied:i]...)
+			for _, unit := range utf16.AppendRune(nil, r) {
+				safe = fmt.Appendf(safe, `\u%04x`, unit)
+			}
+			copied = i + size
+		}
+		i += size
+	}
+	if safe == nil {
+		return text
+	}
+	return append(safe, text[copied:]...)
 }

@@ -32,3 +32,14 @@ func TestLine(t *testing.T) {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
+
+func TestJSON(t *testing.T) {
+	for text, want := range map[string]string{
+		"{\"é\":1}\n":                   "{\"é\":1}\n",
+		"[\"a\x7f\u009bé\U000e0041z\"]": `["a\u007f\u009bé\udb40\udc41z"]`,
+	} {
+		if got := string(JSON([]byte(text))); got != want {
+			t.Errorf("JSON(%q) = %s, want %s", text, got, want)
+		}
+	}
+}
