@@ -131,9 +131,9 @@ type Vertex struct {
 	Appeared  time.Time `json:"appeared"` // when it last went from no edges to one
 	Core      *int      `json:"core"`
 	// DCores is its greatest l for k = 0, 1, …, with -1 for a tree of another shard.
-	DCores  []int      `json:"d_cores"`
+	DCores  []int      `json:"d_cores" nullable:"true"`
 	Densest *Part      `json:"densest"`
-	Rings   []RingPart `json:"rings"`
+	Rings   []RingPart `json:"rings" nullable:"true"`
 }
 
 // Part says on which sides of a block a vertex is.
@@ -144,8 +144,10 @@ type Part struct {
 
 // RingPart is a vertex's part in one ring of the latest detection.
 type RingPart struct {
+	ID    string  `json:"id,omitempty"`
 	Rank  int     `json:"rank"` // 1 for the best ring
 	Score float64 `json:"score"`
+	Share float64 `json:"share"` // of the vertex's edges, that lie in the ring
 	Part
 }
 
@@ -188,6 +190,18 @@ type Partition struct {
 type Receipt struct {
 	Moment
 	Accepted int `json:"accepted"`
+}
+
+// Rings answers [RingsQuery], best first. Its moment is that of the detection.
+type Rings struct {
+	Moment
+	Rings []Ring `json:"rings"`
+}
+
+// Alerts answers [AlertsQuery], oldest first.
+type Alerts struct {
+	Moment
+	Alerts []Alert `json:"alerts"`
 }
 
 // History answers [HistoryQuery], oldest first.

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"time"
+
+	"github.com/thicket-graph/thicket/internal/termtext"
 )
 
 // A client that takes longer than writeTimeout over one chunk of an answer is dropped.
@@ -15,19 +17,21 @@ const (
 	writeChunk   = 256 << 10
 )
 
-// writeJSON returns the status that it sent.
-func writeJSON(w http.ResponseWriter, status int, answer any) int {
+// writeJSON has written nothing if it fails.
+func writeJSON(w http.ResponseWriter, status int, answer any) error {
 	var body bytes.Buffer
 	if err := json.NewEncoder(&body).Encode(answer); err != nil {
-		return writeError(w, &Error{CodeInternal, err.Error()})
+		return err
 	}
-	w.Header().Set("Content-Type", "application/json")
-	w.Header().Set("Content-Length", strconv.Itoa(body.Len()))
+	text := termtext.JSON(body.Bytes()) // curl prints it on terminals
+	w.Header().Set("Content-Type", jsonType)
+	w.Header().Set("Content-Length", strconv.Itoa(len(text)))
 	w.WriteHeader(status)
-	_ = writePatiently(w, body.Bytes()) // there is nobody left to tell
-	return status
+	_ = writePatiently(w, text) // there is nobody left to tell
+	return nil
 }
 
+// writeError returns the status that it sent.
 func writeError(w http.ResponseWriter, e *Error) int {
 	status, known := statuses[e.Code]
 	if !known {
@@ -36,7 +40,8 @@ func writeError(w http.ResponseWriter, e *Error) int {
 	if e.Code == CodeOverloaded || e.Code == CodeUnready {
 		w.Header().Set("Retry-After", "1")
 	}
-	return writeJSON(w, status, failure{e})
+	_ = writeJSON(w, status, failure{e}) // two strings always encode
+	return status
 }
 
 // writePatiently waits for a client that keeps reading, however long the answer.

@@ -35,17 +35,17 @@ func Serve(ctx context.Context, listener net.Listener, handler http.Handler) err
 	}
 	defer server.Close()
 
-	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(listener) }()
-	select {
-	case err := <-failed:
+	drained := make(chan struct{})
+	stopWaiting := context.AfterFunc(ctx, func() {
+		defer close(drained)
+		grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
+		defer cancel()
+		_ = server.Shutdown(grace) // Close ends whatever outstays it
+	})
+	if err := server.Serve(listener); stopWaiting() {
 		return err
-	case <-ctx.Done():
 	}
-	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
-	defer cancel()
-	_ = server.Shutdown(grace) // Close ends whatever outstays it
-	<-failed
+	<-drained
 	return nil
 }
 

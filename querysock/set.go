@@ -1,8 +1,6 @@
 package querysock
 
-import (
-	"slices"
-)
+import "slices"
 
 // Limit is the most items that an answer lists. In a query, 0 asks for the default.
 type Limit int
@@ -71,9 +69,4 @@ func (s Set) cut(limit Limit) Set {
 		s.IDs = []string{}
 	}
 	return Set{s.Size, cut(s.IDs, limit)}
-}
-
-func (s Set) has(id string) bool {
-	_, found := slices.BinarySearch(s.IDs, id)
-	return found
 }

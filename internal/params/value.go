@@ -60,7 +60,7 @@ func (p Param) parse(text string, field reflect.Value) (err error) {
 			return errors.New("a duration above 0, such as 500ms, 30s or 5m")
 		}
 	case *time.Time:
-		*value, err = parseTime(text)
+		*value, err = ParseTime(text)
 	default:
 		number, err := strconv.ParseInt(text, 10, 64)
 		if err != nil || float64(number) < p.Min || float64(number) > p.Max {
@@ -74,10 +74,13 @@ func (p Param) parse(text string, field reflect.Value) (err error) {
 	return err
 }
 
-// parseTime reads a time without a zone as UTC, and tells a Unix time's unit by its size, as updates do.
-func parseTime(text string) (time.Time, error) {
+// ParseTime reads a time without a zone as UTC, and tells a Unix time's unit by its size, as updates do.
+func ParseTime(text string) (time.Time, error) {
 	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", time.DateTime, time.DateOnly} {
 		if t, err := time.Parse(layout, text); err == nil {
+			if !time.Unix(0, t.UnixNano()).Equal(t) {
+				return time.Time{}, errors.New("between the years 1678 and 2262")
+			}
 			return t.UTC(), nil
 		}
 	}

@@ -1,0 +1,106 @@
+package querysock
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/thicket-graph/thicket/algo"
+	"github.com/thicket-graph/thicket/maintain"
+)
+
+const (
+	// maxListedEdges bounds the memory of one answer.
+	maxListedEdges = 2_000_000
+	// maxLockedWork is the most edges that an answer visits under the read lock: a millisecond or two.
+	maxLockedWork = 20_000
+)
+
+// sides are the IDs of a subgraph's sources and targets.
+type sides struct{ sources, targets []string }
+
+// edgeLists holds the edges of some subgraphs, or a frozen graph to find them in. Its zero value has no subgraphs.
+type edgeLists struct {
+	subgraphs []sides
+	found     [][]maintain.Edge
+	frozen    *maintain.Frozen
+}
+
+// readEdges does as little as it can under v's lock, and leaves the rest to deliver.
+func readEdges(v *maintain.View, subgraphs ...sides) edgeLists {
+	work := 0
+	for _, s := range subgraphs {
+		work += len(s.sources) + len(s.targets)
+		for _, id := range s.sources {
+			if source, err := v.Lookup(id); err == nil {
+				work += len(v.Graph().Out(source))
+			}
+			if work > maxLockedWork {
+				return edgeLists{subgraphs: subgraphs, frozen: v.Freeze()}
+			}
+		}
+	}
+	return edgeLists{found: each(subgraphs, func(s sides) []maintain.Edge { return v.EdgesBetween(s.sources, s.targets) })}
+}
+
+// deliver passes each subgraph's edges to set, with its index. Call it after the lock is released.
+func (l edgeLists) deliver(ctx context.Context, h *Handler, set func(int, []Edge)) error {
+	for i, edges := range l.found {
+		set(i, edgeList(edges))
+	}
+	if l.frozen == nil {
+		return nil
+	}
+	return h.long(ctx, 0, func(ctx context.Context) error {
+		all, listed := l.frozen.Edges(), 0
+		for i, s := range l.subgraphs {
+			isSource, isTarget := marked(l.frozen, s.sources), marked(l.frozen, s.targets)
+			var inside []algo.Edge
+			for _, e := range all {
+				if isSource[e.Src] && isTarget[e.Dst] {
+					inside = append(inside, e)
+				}
+			}
+			listed += len(inside)
+			if err := cmp.Or(ctx.Err(), checkListed(listed)); err != nil {
+				return err
+			}
+			set(i, frozenEdgeList(l.frozen, inside))
+		}
+		return nil
+	})
+}
+
+func marked(frozen *maintain.Frozen, ids []string) []bool {
+	wanted := make(map[string]bool, len(ids))
+	for _, id := range ids {
+		wanted[id] = true
+	}
+	marks := make([]bool, frozen.Len())
+	for v := range marks {
+		marks[v] = wanted[frozen.ID(int32(v))]
+	}
+	return marks
+}
+
+func checkListed(edges int) error {
+	if edges > maxListedEdges {
+		return Errorf(CodeTooLarge, "the answer would list more than %d edges: ask for less, or leave out edge_list", maxListedEdges)
+	}
+	return nil
+}
+
+func frozenEdgeList(frozen *maintain.Frozen, edges []algo.Edge) []Edge {
+	return edgeList(each(edges, func(e algo.Edge) maintain.Edge {
+		return maintain.Edge{Src: frozen.ID(e.Src), Dst: frozen.ID(e.Dst), Time: e.Time, Weight: e.Weight}
+	}))
+}
+
+// edgeList sorts by source, then target.
+func edgeList(edges []maintain.Edge) []Edge {
+	list := each(edges, func(e maintain.Edge) Edge { return Edge{e.Src, e.Dst, time.Unix(0, e.Time).UTC(), e.Weight} })
+	slices.SortFunc(list, func(a, b Edge) int { return cmp.Or(strings.Compare(a.Src, b.Src), strings.Compare(a.Dst, b.Dst)) })
+	return list
+}

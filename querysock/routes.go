@@ -1,0 +1,120 @@
+package querysock
+
+import (
+	"context"
+	"net/http"
+	"net/url"
+	"path"
+	"reflect"
+	"strings"
+
+	"github.com/thicket-graph/thicket/internal/params"
+)
+
+// routeTable is the one list of routes. The handler, the OpenAPI description
+// and `thicket query` are all made from it.
+func routeTable() []route {
+	return []route{
+		get("/v1/status", "The size of the graph, and the daemon's progress", (*Handler).status),
+		get("/v1/densest", "The densest core, or the exact or weighted densest block", (*Handler).densest),
+		get("/v1/blocks", "The top dense blocks that share no edge", (*Handler).blocks),
+		get("/v1/xycore", "The core whose sources have x edges out and targets y edges in", (*Handler).xyCore),
+		get("/v1/skyline", "The greatest pairs [x,y] that have a core", (*Handler).skyline),
+		get("/v1/influential", "The most influential communities in which each member has k neighbours", (*Handler).influential),
+		get("/v1/icp", "One tree of the ICP-Index", (*Handler).icp),
+		get("/v1/community", "A vertex's community in which each member has k edges in and l out", (*Handler).community),
+		get("/v1/forest", "One k-tree of the D-Forest", (*Handler).forest),
+		get("/v1/vertex", "A vertex's degrees, cores, influence and rings", (*Handler).vertex),
+		get("/v1/rings", "Groups that are denser than their members' degrees explain", (*Handler).rings),
+		get("/v1/alerts", "Stored alerts", (*Handler).alerts),
+		get("/v1/history", "Recorded snapshots of the densest core", (*Handler).history),
+		get("/v1/rejected", "Kafka records that were skipped, and why", (*Handler).rejected),
+		get("/v1/verify", "Compare the live indexes with a rebuild", (*Handler).verify),
+		post("/v1/backup", "Copy the store", (*Handler).backup),
+		get("/v1/openapi.json", "This interface in OpenAPI 3.1", (*Handler).openAPI).evenWhileLoading(),
+		get("/healthz", "Succeeds while the daemon runs", (*Handler).health).evenWhileLoading(),
+		get("/readyz", "Succeeds once the store is loaded, while updates are being taken", (*Handler).readiness),
+
+		newRoute[Receipt](http.MethodPost, "/v1/updates", "Apply updates, all or none", (*Handler).serveUpdates).taking(jsonLines),
+		newRoute[Event](http.MethodGet, "/v1/watch", "Alerts and changes of the densest core, as they happen", (*Handler).serveWatch).giving(eventStream),
+		newRoute[string](http.MethodGet, "/metrics", "Prometheus metrics", (*Handler).serveMetrics).giving(plainText).evenWhileLoading(),
+	}
+}
+
+const (
+	jsonType    = "application/json"
+	jsonLines   = "application/x-ndjson"
+	eventStream = "text/event-stream"
+	plainText   = "text/plain"
+)
+
+// Route describes one route.
+type Route struct {
+	Name          string // such as "densest"
+	Method, Path  string
+	Summary       string
+	Query, Answer reflect.Type // such as DensestQuery and Core
+}
+
+// Routes lists every route.
+func Routes() []Route {
+	var routes []Route
+	for _, r := range routeTable() {
+		routes = append(routes, r.Route)
+	}
+	return routes
+}
+
+type route struct {
+	Route
+	params               []params.Param
+	bodyType, answerType string
+	needsEngine          bool
+	// serve has written nothing if it fails.
+	serve func(*Handler, http.ResponseWriter, *http.Request) error
+}
+
+// noQuery is the query of a route that takes no parameters.
+type noQuery = struct{}
+
+func newRoute[Answer, Query any](method, at, summary string, serve func(*Handler, http.ResponseWriter, *http.Request, Query) error) route {
+	query := reflect.TypeFor[Query]()
+	accepted := params.Of(query)
+	return route{
+		Route:       Route{strings.TrimSuffix(path.Base(at), ".json"), method, at, summary, query, reflect.TypeFor[Answer]()},
+		params:      accepted,
+		answerType:  jsonType,
+		needsEngine: true,
+		serve: func(h *Handler, w http.ResponseWriter, r *http.Request) error {
+			var q Query
+			values, err := url.ParseQuery(r.URL.RawQuery)
+			if err == nil {
+				err = params.Decode(accepted, values, &q)
+			}
+			if err != nil {
+				return &Error{CodeBadRequest, err.Error()}
+			}
+			return serve(h, w, r, q)
+		},
+	}
+}
+
+func get[Query, Answer any](at, summary string, answer func(*Handler, context.Context, Query) (Answer, error)) route {
+	return newRoute[Answer](http.MethodGet, at, summary, func(h *Handler, w http.ResponseWriter, r *http.Request, q Query) error {
+		a, err := answer(h, r.Context(), q)
+		if err != nil {
+			return err
+		}
+		return writeJSON(w, http.StatusOK, a)
+	})
+}
+
+func post[Query, Answer any](at, summary string, answer func(*Handler, context.Context, Query) (Answer, error)) route {
+	r := get(at, summary, answer)
+	r.Method = http.MethodPost
+	return r
+}
+
+func (r route) evenWhileLoading() route       { r.needsEngine = false; return r }
+func (r route) taking(mediaType string) route { r.bodyType = mediaType; return r }
+func (r route) giving(mediaType string) route { r.answerType = mediaType; return r }
