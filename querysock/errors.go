@@ -1,6 +1,7 @@
 package querysock
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
 )
@@ -42,6 +43,9 @@ type Error struct {
 }
 
 func (e *Error) Error() string { return e.Message }
+
+// Status returns the HTTP status that goes with e's code.
+func (e *Error) Status() int { return cmp.Or(statuses[e.Code], http.StatusInternalServerError) }
 
 // Errorf returns an [*Error].
 func Errorf(code Code, format string, args ...any) error {

@@ -23,17 +23,19 @@ type Handler struct {
 	loaded  atomic.Pointer[maintain.Engine]
 
 	longQueries, watchers, bodyBytes *semaphore.Weighted
+	searchBudget                     int
 }
 
 // NewHandler returns a handler of engine. That may be nil while a store is
 // loading: until [Handler.SetEngine], queries get a 503.
 func NewHandler(engine *maintain.Engine, options Options) *Handler {
 	h := &Handler{
-		options:     options,
-		routes:      map[string]route{},
-		longQueries: semaphore.NewWeighted(int64(maxLongQueries())),
-		watchers:    semaphore.NewWeighted(maxWatchers),
-		bodyBytes:   semaphore.NewWeighted(maxBodyBytesAtOnce),
+		options:      options,
+		routes:       map[string]route{},
+		longQueries:  semaphore.NewWeighted(int64(maxLongQueries())),
+		watchers:     semaphore.NewWeighted(maxWatchers),
+		bodyBytes:    semaphore.NewWeighted(maxBodyBytesAtOnce),
+		searchBudget: lockedSearchBudget,
 	}
 	for _, r := range routeTable() {
 		h.routes[r.Path] = r

@@ -30,25 +30,28 @@ func wantRefusals(t *testing.T, h *Handler, cases map[string]string) {
 
 func TestBadRequestsAreRefused(t *testing.T) {
 	wantRefusals(t, NewHandler(smallEngine(t), daemonOptions()), map[string]string{
-		"GET /v1/densest?limt=3":                   `400 bad_request "limt": unknown parameter`,
-		"GET /v1/densest?limit=%zz":                "400 bad_request",
-		"GET /v1/densest?limit=1;exact=true":       "400 bad_request",
-		"GET /v1/densest?exact=true&min_x=3":       "400 bad_request exact:",
-		"GET /v1/blocks?exact=true&min_y=3":        "400 bad_request exact:",
-		"GET /v1/densest?at=5&weights=edge":        "400 bad_request at:",
-		"GET /v1/influential":                      "400 bad_request k: missing",
-		"GET /v1/influential?k=0":                  "400 bad_request k:",
-		"GET /v1/influential?k=1&top=0":            "400 bad_request top:",
-		"GET /v1/icp?k=2147483648":                 "400 bad_request k:",
-		"GET /v1/forest?k=-1":                      "400 bad_request k:",
-		"POST /v1/backup?dest=copy":                "400 bad_request dest:",
-		"GET /v1/vertex?vertex=zed":                "404 unknown_vertex",
-		"GET /v1/community?vertex=zed&k=1&l=1":     "404 unknown_vertex",
-		"GET /v1/densest/":                         "404 unknown_route",
-		"GET /v1/updates":                          "405 wrong_method",
-		"POST /v1/densest":                         "405 wrong_method",
-		"GET /v1/skyline?timeout=1ns":              "503 timeout",
-		"GET /v1/densest?weights=edge&timeout=1ns": "503 timeout",
+		"GET /v1/densest?limt=3":                              `400 bad_request "limt": unknown parameter`,
+		"GET /v1/densest?limit=%zz":                           "400 bad_request",
+		"GET /v1/densest?limit=1;exact=true":                  "400 bad_request",
+		"GET /v1/densest?exact=true&min_x=3":                  "400 bad_request exact:",
+		"GET /v1/blocks?exact=true&min_y=3":                   "400 bad_request exact:",
+		"GET /v1/densest?at=5&weights=edge":                   "400 bad_request at:",
+		"GET /v1/influential":                                 "400 bad_request k: missing",
+		"GET /v1/influential?k=0":                             "400 bad_request k:",
+		"GET /v1/influential?k=1&top=0":                       "400 bad_request top:",
+		"GET /v1/icp?k=2147483648":                            "400 bad_request k:",
+		"GET /v1/forest?k=-1":                                 "400 bad_request k:",
+		"POST /v1/backup?dest=copy":                           "400 bad_request dest:",
+		"GET /v1/vertex?vertex=zed":                           "404 unknown_vertex",
+		"GET /v1/community?vertex=zed&k=1&l=1":                "404 unknown_vertex",
+		"GET /v1/closest?vertex=a&vertex=zed":                 "404 unknown_vertex",
+		"GET /v1/closest":                                     "400 bad_request vertex: missing",
+		"GET /v1/closest?" + strings.Repeat("vertex=a&", 101): "400 bad_request vertex: given 101 times",
+		"GET /v1/densest/":                                    "404 unknown_route",
+		"GET /v1/updates":                                     "405 wrong_method",
+		"POST /v1/densest":                                    "405 wrong_method",
+		"GET /v1/skyline?timeout=1ns":                         "503 timeout",
+		"GET /v1/densest?weights=edge&timeout=1ns":            "503 timeout",
 	})
 }
 
@@ -62,7 +65,7 @@ func TestEveryRouteRefusesAnUnknownParameter(t *testing.T) {
 
 func TestWhatIsNotKeptIsTheWrongMode(t *testing.T) {
 	cases := map[string]string{"POST /v1/updates": "409 wrong_mode", "POST /v1/backup?dest=/copy": "409 wrong_mode", "GET /metrics": "409 wrong_mode"}
-	for target := range strings.FieldsSeq("densest densest?at=5 icp?k=1 influential?k=1 forest?k=1 community?vertex=a&k=0&l=0 rings alerts history rejected watch") {
+	for target := range strings.FieldsSeq("densest densest?at=5 icp?k=1 influential?k=1 forest?k=1 closest?vertex=a community?vertex=a&k=0&l=0&strong=true community?vertex=a&k=0&l=0 rings alerts history rejected watch") {
 		cases["GET /v1/"+target] = "409 wrong_mode"
 	}
 	wantRefusals(t, NewHandler(engineOf(t, maintain.Config{}, "a>b"), Options{}), cases)

@@ -84,6 +84,9 @@ func (h *Handler) icp(ctx context.Context, q ICPQuery) (answer ICP, err error) {
 }
 
 func (h *Handler) community(ctx context.Context, q CommunityQuery) (answer Community, err error) {
+	if q.Strong {
+		return h.strongCommunity(ctx, q)
+	}
 	var members []string
 	var edges edgeLists
 	err = h.engine().Read(func(v *maintain.View) (err error) {

@@ -30,6 +30,7 @@ GET /v1/icp?k=1&max_nodes=0&limit=1
 GET /v1/community?vertex=x&k=1&l=1&strong=true&timeout=5m&limit=1&edge_list=true
 GET /v1/community?vertex=x&k=9&l=9
 GET /v1/forest?k=0&max_nodes=0&limit=1
+GET /v1/closest?vertex=a&vertex=x&ties=id&timeout=5m&limit=1&edge_list=true
 GET /v1/vertex?vertex=a
 GET /v1/rings?top=1&limit=1&edge_list=true
 GET /v1/alerts?from=1&until=9&count=5&limit=1

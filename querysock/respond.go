@@ -33,15 +33,11 @@ func writeJSON(w http.ResponseWriter, status int, answer any) error {
 
 // writeError returns the status that it sent.
 func writeError(w http.ResponseWriter, e *Error) int {
-	status, known := statuses[e.Code]
-	if !known {
-		status = http.StatusInternalServerError
-	}
 	if e.Code == CodeOverloaded || e.Code == CodeUnready {
 		w.Header().Set("Retry-After", "1")
 	}
-	_ = writeJSON(w, status, failure{e}) // two strings always encode
-	return status
+	_ = writeJSON(w, e.Status(), failure{e}) // two strings always encode
+	return e.Status()
 }
 
 // writePatiently waits for a client that keeps reading, however long the answer.

@@ -38,6 +38,8 @@ type Ring struct {
 
 	// Members is sorted by ID. Alerts leave it out.
 	Members []RingMember `json:"members,omitempty"`
+	// EdgeList has the edges that now run from Sources to Targets, if the query asked for them.
+	EdgeList []Edge `json:"edge_list,omitzero"`
 }
 
 // RingMember is the evidence against one account of a [Ring].

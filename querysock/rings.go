@@ -2,6 +2,8 @@ package querysock
 
 import (
 	"context"
+
+	"github.com/thicket-graph/thicket/maintain"
 )
 
 func (h *Handler) rings(ctx context.Context, q RingsQuery) (Rings, error) {
@@ -12,7 +14,17 @@ func (h *Handler) rings(ctx context.Context, q RingsQuery) (Rings, error) {
 	if err != nil {
 		return Rings{}, err
 	}
-	return Rings{found.Moment, each(cut(found.Rings, Limit(q.Top)), func(r Ring) Ring { return r.Cut(int(q.Limit)) })}, nil
+	top := cut(found.Rings, Limit(q.Top))
+	answer := Rings{found.Moment, each(top, func(r Ring) Ring { return r.Cut(int(q.Limit)) })}
+	if !q.EdgeList {
+		return answer, nil
+	}
+	var edges edgeLists
+	_ = h.engine().Read(func(v *maintain.View) error {
+		edges = readEdges(v, each(top, func(r Ring) sides { return sides{r.Sources.IDs, r.Targets.IDs} })...)
+		return nil
+	})
+	return answer, edges.deliver(ctx, h, func(i int, list []Edge) { answer.Rings[i].EdgeList = list })
 }
 
 // ringsOf gives nil if rings are not being detected.

@@ -24,6 +24,7 @@ func routeTable() []route {
 		get("/v1/icp", "One tree of the ICP-Index", (*Handler).icp),
 		get("/v1/community", "A vertex's community in which each member has k edges in and l out", (*Handler).community),
 		get("/v1/forest", "One k-tree of the D-Forest", (*Handler).forest),
+		get("/v1/closest", "The most cohesive community that holds some vertices, and lies closest to them", (*Handler).closest),
 		get("/v1/vertex", "A vertex's degrees, cores, influence and rings", (*Handler).vertex),
 		get("/v1/rings", "Groups that are denser than their members' degrees explain", (*Handler).rings),
 		get("/v1/alerts", "Stored alerts", (*Handler).alerts),
