@@ -1,0 +1,155 @@
+package daemon
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/thicket-graph/thicket/internal/kafkatest"
+	"github.com/thicket-graph/thicket/internal/rings"
+	"github.com/thicket-graph/thicket/querysock"
+)
+
+func ringConfig(t *testing.T) Config {
+	config := newConfig(t)
+	config.DetectRings, config.Alerts.Score, config.Engine.Window = true, rings.DefaultScore, time.Hour
+	return config
+}
+
+// siteWithRing returns random follows, and a ring of 12 by 12 among them.
+func siteWithRing(seconds int64) []string {
+	rng, lines := rand.New(rand.NewPCG(1, 1)), block("ring", 12, 12, seconds)
+	for range 2000 {
+		lines = append(lines, add(rng.IntN(1000), rng.IntN(1000), seconds))
+	}
+	return lines
+}
+
+// waitForAlerts waits for that many alerts, and checks that they are of those kinds and that there are no more.
+func (r *running) waitForAlerts(kinds ...querysock.AlertKind) (alerts []querysock.Alert) {
+	r.t.Helper()
+	eventually(r.t, "the alerts are stored", func() bool {
+		answer, err := r.Alerts(r.t.Context(), querysock.AlertsQuery{})
+		must(r.t, err)
+		alerts = answer.Alerts
+		return len(alerts) >= len(kinds)
+	})
+	if !slices.EqualFunc(alerts, kinds, func(a querysock.Alert, kind querysock.AlertKind) bool { return a.Kind == kind }) {
+		r.t.Fatalf("alerts = %v, want %v", alerts, kinds)
+	}
+	return alerts
+}
+
+func (r *running) rings() []querysock.Ring {
+	r.t.Helper()
+	answer, err := r.Rings(r.t.Context(), querysock.RingsQuery{})
+	must(r.t, err)
+	return answer.Rings
+}
+
+func TestRingKeepsItsIdentityAcrossARestart(t *testing.T) {
+	config := ringConfig(t)
+	r := start(t, config)
+	r.post(siteWithRing(1000)...)
+	opened := r.waitForAlerts(querysock.RingOpened)[0]
+	r.stop()
+
+	r = start(t, config)
+	if found := r.rings(); len(found) != 1 || found[0].ID != opened.Ring.ID || found[0].Edges != 144 {
+		t.Fatalf("rings = %+v", found)
+	}
+	r.post(tick(5000))
+	alerts := r.waitForAlerts(querysock.RingOpened, querysock.RingClosed)
+	if alerts[0].ID != opened.ID || alerts[1].Ring.ID != opened.Ring.ID {
+		t.Errorf("alerts = %+v", alerts)
+	}
+
+	for want, span := range map[string]querysock.Span{
+		alerts[0].ID: {Until: time.Unix(4999, 0)}, alerts[1].ID: {From: time.Unix(1001, 0)},
+	} {
+		if got, err := r.Alerts(t.Context(), querysock.AlertsQuery{Span: span}); err != nil || len(got.Alerts) != 1 || got.Alerts[0].ID != want {
+			t.Errorf("in %+v: %v, %v", span, got.Alerts, err)
+		}
+	}
+}
+
+func TestIgnoreFileIsReloaded(t *testing.T) {
+	config, reload := ringConfig(t), make(chan os.Signal)
+	config.Alerts.IgnoreFile, config.Reload = filepath.Join(t.TempDir(), "ignore"), reload
+	if _, err := tryStart(t, config); err == nil {
+		t.Fatal("the daemon started without its ignore file")
+	}
+	must(t, os.WriteFile(config.Alerts.IgnoreFile, nil, 0o600))
+	r := start(t, config)
+	r.post(siteWithRing(1000)...)
+	eventually(t, "the ring shows", func() bool { return len(r.rings()) == 1 })
+
+	var known strings.Builder
+	for i := range 12 {
+		fmt.Fprintln(&known, "ring-t"+fmt.Sprint(i))
+	}
+	must(t, os.WriteFile(config.Alerts.IgnoreFile, []byte(known.String()), 0o600))
+	reload <- syscall.SIGHUP
+	eventually(t, "the ring is ignored", func() bool { return len(r.rings()) == 0 })
+
+	must(t, os.Remove(config.Alerts.IgnoreFile))
+	reload <- syscall.SIGHUP
+	eventually(t, "the failure is logged", func() bool { return r.logs.FilterMessageSnippet("cannot reload").Len() == 1 })
+	must(t, r.Ready(t.Context()))
+}
+
+func TestStoredAlertsReachTheTopicAfterARestart(t *testing.T) {
+	broker, config := kafkatest.Fake(t), newConfig(t)
+	updates, alerts := broker.NewTopic(t, 1), broker.NewTopic(t, 1)
+	config.Kafka, config.Alerts.Density, config.Engine.Window = consumerOf(updates), 3, time.Hour
+	reader, err := kgo.NewClient(kgo.SeedBrokers(broker.Address), kgo.ConsumeTopics(alerts.Name))
+	must(t, err)
+	defer reader.Close()
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	expect := func(want querysock.Alert) {
+		t.Helper()
+		fetched := reader.PollRecords(ctx, 1)
+		must(t, fetched.Err())
+		var got querysock.Alert
+		if must(t, json.Unmarshal(fetched.Records()[0].Value, &got)); got.ID != want.ID {
+			t.Fatalf("the topic has %v, want %v", got, want)
+		}
+	}
+
+	// The first alert is stored and not sent, as if the daemon had died in between.
+	r := start(t, config)
+	updates.Write(0, strings.Join(block("b", 4, 4, 1000), "\n"))
+	above := r.waitForAlerts(querysock.DensityAbove)[0]
+	r.stop()
+
+	config.AlertsTopic = alerts.Name
+	r = start(t, config)
+	expect(above)
+	updates.Write(0, tick(5000))
+	expect(r.waitForAlerts(querysock.DensityAbove, querysock.DensityBelow)[1])
+}
+
+func TestLargeAlertIsCutToFitARecord(t *testing.T) {
+	ids := slices.Repeat([]string{strings.Repeat("x", 1000)}, 5000)
+	ring := querysock.Ring{Sources: querysock.Set{Size: len(ids), IDs: ids}}
+	alert := querysock.Alert{Ring: &ring, Joined: &ring.Sources}
+	value, err := encodeAlert(&alert)
+	must(t, err)
+	if cut := alert.Ring.Sources; len(value) > alertTimeSize+maxAlertBytes || cut.Size != len(ids) || len(cut.IDs) < 100 {
+		t.Errorf("%d bytes, with %d of %d IDs", len(value), len(cut.IDs), cut.Size)
+	}
+	if len(ring.Sources.IDs) != len(ids) {
+		t.Error("the detection's own ring was cut")
+	}
+}

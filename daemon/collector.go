@@ -1,0 +1,103 @@
+package daemon
+
+import (
+	"strconv"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/thicket-graph/thicket/maintain"
+)
+
+// A stateCollector reads the daemon's state at each scrape. Until the store is loaded it has only
+// thicket_ready to give.
+type stateCollector struct{ *daemon }
+
+// Describe describes nothing, which tells the registry that the set of metrics varies.
+func (stateCollector) Describe(chan<- *prometheus.Desc) {}
+
+func (c stateCollector) Collect(out chan<- prometheus.Metric) {
+	s, loaded := scrape(out), c.loaded.Load()
+	ready := 0.0
+	if loaded && c.problem() == nil {
+		ready = 1
+	}
+	s.gauge("ready", "1 if the store is loaded and updates are being taken.", ready)
+	if loaded {
+		c.collectGraph(s)
+		c.collectInput(s)
+		c.collectFindings(s)
+	}
+}
+
+func (c stateCollector) collectGraph(s scrape) {
+	state, stats := c.engine.State(), c.engine.Stats()
+	s.gauge("vertices", "Vertices with a live edge.", float64(state.Vertices))
+	s.gauge("edges", "Live edges.", float64(state.Edges))
+	s.gauge("max_edges", "The number of live edges at which updates stop.", float64(c.MaxEdges))
+	if !state.Clock.IsZero() {
+		s.gauge("clock_seconds", "The graph's clock, in Unix time.", float64(state.Clock.UnixMilli())/1e3)
+	}
+	s.counter("updates_total", "Updates consumed since the store was made, skipped ones too.", float64(state.Seq))
+	for kind, count := range map[string]uint64{"insert": stats.Inserted, "delete": stats.Deleted} {
+		s.counter("edge_changes_total", "Edge changes passed to the indexes.", float64(count), "kind", kind)
+	}
+	for index, work := range map[maintain.Index]maintain.IndexStats{
+		maintain.Densest: stats.Densest, maintain.ICP: stats.ICP, maintain.Forest: stats.Forest,
+	} {
+		s.counter("index_seconds_total", "Time spent keeping an index current.", work.Time.Seconds(), "index", index.String())
+		s.counter("index_rebuilds_total", "Batches for which an index was built again, not updated.", float64(work.Rebuilds), "index", index.String())
+	}
+	s.counter("influence_rebuilds_total", "Rebuilds of the ICP-Index for a new PageRank.", float64(stats.InfluenceRebuilds))
+	s.gauge("influence_lag", "Updates since influence was last current.", float64(state.Seq-state.InfluenceSeq))
+}
+
+func (c stateCollector) collectInput(s scrape) {
+	skipped := c.writer.skipped()
+	for reason, count := range map[string]uint64{"self_loop": skipped.SelfLoops, "outdated": skipped.Outdated, "rejected": skipped.Rejected} {
+		s.counter("updates_skipped_total", "Updates that changed no edge, since the store was made.", float64(count), "reason", reason)
+	}
+	if c.topic != nil {
+		for _, p := range c.topic.partitions() {
+			s.gauge("kafka_lag", "Records in a partition that are not yet applied.", float64(p.Lag), "partition", strconv.Itoa(p.Partition))
+		}
+	}
+	age := 0.0
+	if writer := c.writer.status(); writer.checkpointSeq < c.engine.State().Seq {
+		age = time.Since(writer.savedAt).Seconds()
+	}
+	s.gauge("checkpoint_age_seconds", "Time since the store last had every applied update; 0 while it has.", age)
+	s.gauge("store_bytes", "The size of the store's files.", float64(c.store.DiskUsage()))
+}
+
+func (c stateCollector) collectFindings(s scrape) {
+	if c.densest != nil {
+		core := c.densest.last.Load()
+		s.gauge("densest_x", "The densest core's least out-degree.", core.X)
+		s.gauge("densest_y", "The densest core's least in-degree.", core.Y)
+		s.gauge("densest_density", "The densest core's density.", core.Density)
+	}
+	if c.rings != nil {
+		if found := c.rings.found.Load(); found != nil {
+			s.gauge("rings", "Rings in the latest detection.", float64(len(found.Rings)))
+		}
+		s.gauge("rings_open", "Rings that have raised an alert and not closed.", float64(c.alerts.openRings()))
+	}
+	s.gauge("alerts_undelivered", "Stored alerts that the alerts topic has not acknowledged.", float64(c.alerts.undelivered()))
+}
+
+// A scrape takes samples, each with an optional label and its value.
+type scrape chan<- prometheus.Metric
+
+func (s scrape) gauge(name, help string, value float64, label ...string) {
+	s.sample(prometheus.GaugeValue, name, help, value, label)
+}
+
+func (s scrape) counter(name, help string, value float64, label ...string) {
+	s.sample(prometheus.CounterValue, name, help, value, label)
+}
+
+func (s scrape) sample(kind prometheus.ValueType, name, help string, value float64, label []string) {
+	names, values := label[:len(label)/2], label[len(label)/2:]
+	s <- prometheus.MustNewConstMetric(prometheus.NewDesc("thicket_"+name, help, names, nil), kind, value, values...)
+}

@@ -1,0 +1,93 @@
+package daemon
+
+import (
+	"cmp"
+	"errors"
+	"io/fs"
+	"os"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/thicket-graph/thicket/ingest"
+	"github.com/thicket-graph/thicket/internal/rings"
+	"github.com/thicket-graph/thicket/maintain"
+)
+
+// What a [Config]'s fields mean when they are left zero.
+const (
+	DefaultCheckpointEvery = time.Second
+	DefaultMaxSkew         = 5 * time.Minute
+	DefaultMaxEdges        = 100_000_000
+	DefaultRingsCPU        = 0.25
+	DefaultHistoryEvery    = time.Minute
+	DefaultHistoryKeep     = 7 * 24 * time.Hour
+)
+
+// Config says what a daemon is to do. Only Data and Socket are required.
+type Config struct {
+	Data        string      // the store's folder
+	Socket      string      // the path to answer on
+	SocketMode  fs.FileMode // 0: this user only
+	SocketGroup string
+	Metrics     string // a TCP address for /metrics, /healthz and /readyz; "" for none
+
+	Engine maintain.Config
+	// Influence sets vertices' given influence at start-up, unless the store has had these same values before.
+	Influence map[string]float64
+	// Kafka is the topic to read. If it is nil, updates come over the socket.
+	Kafka *ingest.ConsumerConfig
+	// AcceptChange opens a store whose graph is not the one that this configuration would have made.
+	AcceptChange bool
+
+	CheckpointEvery time.Duration
+	MaxSkew         time.Duration // how far past the wall clock an update's time may be
+	Idle            time.Duration // after this much silence the clock runs at wall speed; 0 for never
+	MaxEdges        int           // ingestion stops at this many live edges
+
+	DetectRings bool
+	RingsCPU    float64 // the share of one core that detection may take
+	Alerts      AlertSettings
+	AlertsTopic string // on Kafka's cluster; "" for none
+	// Reload has the daemon read Alerts.IgnoreFile again at each signal.
+	Reload <-chan os.Signal
+
+	HistoryEvery time.Duration // on the graph's clock
+	HistoryKeep  time.Duration // on the graph's clock
+
+	Version string      // for status and metrics
+	Log     *zap.Logger // nil for silence
+	Ready   func()      // called once the store is loaded and queries are answered
+}
+
+// AlertSettings say which rings and densities raise an alert, and which accounts to ignore.
+type AlertSettings = rings.Settings
+
+func (c *Config) complete() error {
+	switch {
+	case c.Data == "" || c.Socket == "":
+		return errors.New("a daemon needs a folder for its store and a path for its socket")
+	case min(c.CheckpointEvery, c.MaxSkew, c.Idle, c.HistoryEvery, c.HistoryKeep) < 0 || c.MaxEdges < 0:
+		return errors.New("durations and limits cannot be negative")
+	case !(0 <= c.RingsCPU && c.RingsCPU <= 1):
+		return errors.New("ring detection takes between 0 and 1 cores")
+	case c.AlertsTopic != "" && (c.Kafka == nil || c.Kafka.Topic == c.AlertsTopic):
+		return errors.New("the alerts topic must be another topic on the cluster that updates come from")
+	case len(c.Influence) > 0 && c.Engine.Influence != maintain.Given:
+		return errors.New("influence values need the kind of influence to be given")
+	case c.Alerts.Density > 0 && c.Engine.Indexes&maintain.Densest == 0:
+		return errors.New("density alerts need the densest index")
+	}
+	c.CheckpointEvery = cmp.Or(c.CheckpointEvery, DefaultCheckpointEvery)
+	c.MaxSkew = cmp.Or(c.MaxSkew, DefaultMaxSkew)
+	c.MaxEdges = cmp.Or(c.MaxEdges, DefaultMaxEdges)
+	c.RingsCPU = cmp.Or(c.RingsCPU, DefaultRingsCPU)
+	c.HistoryEvery = cmp.Or(c.HistoryEvery, DefaultHistoryEvery)
+	c.HistoryKeep = cmp.Or(c.HistoryKeep, DefaultHistoryKeep)
+	c.Log = cmp.Or(c.Log, zap.NewNop())
+	if c.Engine.Stopwatch == nil {
+		start := time.Now()
+		c.Engine.Stopwatch = func() time.Duration { return time.Since(start) }
+	}
+	return nil
+}

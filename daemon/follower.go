@@ -1,0 +1,85 @@
+package daemon
+
+import (
+	"context"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+)
+
+// The shares of a core that the followers other than ring detection may take.
+const (
+	pageRankCPU = 0.1
+	densestCPU  = 0.05
+)
+
+const (
+	// leastPeriod spaces out even the cheapest runs, on a stream that never pauses.
+	leastPeriod = 50 * time.Millisecond
+	// leastQuiet is the shortest silence that counts as the stream going quiet.
+	leastQuiet = 250 * time.Millisecond
+	// credit is how much unused time a follower may save up, so that a short burst is followed step by step.
+	credit = time.Second
+)
+
+// A follower runs a job after the graph changes, for no more than a share of the time.
+// It goes over that share only to catch up with a stream that has gone quiet.
+type follower struct {
+	share   float64
+	job     func(context.Context) error
+	seconds prometheus.Counter
+	changed chan struct{}
+}
+
+func newFollower(share float64, job func(context.Context) error, seconds prometheus.Counter) *follower {
+	f := &follower{share: share, job: job, seconds: seconds, changed: make(chan struct{}, 1)}
+	f.wake()
+	return f
+}
+
+func (f *follower) wake() { signal(f.changed) }
+
+func (f *follower) run(ctx context.Context) error {
+	var (
+		allowed time.Time // when the next run is within the share
+		took    time.Duration
+	)
+	for {
+		select {
+		case <-f.changed:
+		case <-ctx.Done():
+			return nil
+		}
+		if !f.rest(ctx, allowed, max(2*took, leastQuiet)) {
+			return nil
+		}
+
+		start := time.Now()
+		if err := f.job(ctx); err != nil {
+			return err
+		}
+		took = time.Since(start)
+		f.seconds.Add(took.Seconds())
+		// A run that came early leaves no debt, and saved time is capped.
+		saved := min(max(start.Sub(allowed), 0), credit)
+		allowed = start.Add(max(time.Duration(float64(took)/f.share), leastPeriod) - saved)
+	}
+}
+
+// rest waits until a given time, or until the graph has not changed for a quiet spell.
+// It returns false if ctx ends first.
+func (f *follower) rest(ctx context.Context, until time.Time, quiet time.Duration) bool {
+	for time.Now().Before(until) {
+		select {
+		case <-time.After(min(quiet, time.Until(until))):
+		case <-ctx.Done():
+			return false
+		}
+		select {
+		case <-f.changed:
+		default:
+			return true
+		}
+	}
+	return true
+}

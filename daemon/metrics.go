@@ -1,0 +1,73 @@
+package daemon
+
+import (
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/thicket-graph/thicket/querysock"
+)
+
+// metrics are those that count events as they happen. The rest are read at each scrape, by a stateCollector.
+type metrics struct {
+	registry          *prometheus.Registry
+	batchSize         prometheus.Histogram
+	checkpointSeconds prometheus.Histogram
+	background        *prometheus.CounterVec
+	alerts            *prometheus.CounterVec
+	requests          *prometheus.CounterVec
+	requestSeconds    *prometheus.HistogramVec
+}
+
+func newMetrics(version string) *metrics {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	with := promauto.With(prometheus.WrapRegistererWithPrefix("thicket_", registry))
+	seconds := prometheus.ExponentialBuckets(100e-6, 4, 10)
+
+	with.NewGauge(prometheus.GaugeOpts{
+		Name: "build_info", Help: "1, with the version as a label.", ConstLabels: prometheus.Labels{"version": version},
+	}).Set(1)
+	m := &metrics{
+		registry: registry,
+		batchSize: with.NewHistogram(prometheus.HistogramOpts{
+			Name: "batch_size", Help: "Updates applied at once.", Buckets: prometheus.ExponentialBuckets(1, 4, 10),
+		}),
+		checkpointSeconds: with.NewHistogram(prometheus.HistogramOpts{
+			Name: "checkpoint_seconds", Help: "Time from cutting a checkpoint until it is durable.", Buckets: seconds,
+		}),
+		background: with.NewCounterVec(prometheus.CounterOpts{
+			Name: "background_seconds_total", Help: "Time spent in each task off the write path.",
+		}, []string{"task"}),
+		alerts: with.NewCounterVec(prometheus.CounterOpts{
+			Name: "alerts_total", Help: "Alerts raised.",
+		}, []string{"kind"}),
+		requests: with.NewCounterVec(prometheus.CounterOpts{
+			Name: "requests_total", Help: "Requests answered.",
+		}, []string{"route", "status"}),
+		requestSeconds: with.NewHistogramVec(prometheus.HistogramOpts{
+			Name: "request_seconds", Help: "Time to answer a request.", Buckets: seconds,
+		}, []string{"route"}),
+	}
+	// A series must exist before its first alert for increase() to see that one.
+	for _, kind := range []querysock.AlertKind{
+		querysock.RingOpened, querysock.RingGrew, querysock.RingClosed, querysock.DensityAbove, querysock.DensityBelow,
+	} {
+		m.alerts.WithLabelValues(string(kind))
+	}
+	return m
+}
+
+func (m *metrics) handler() http.Handler {
+	return promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{})
+}
+
+func (m *metrics) observeRequest(route string, status int, took time.Duration) {
+	m.requests.WithLabelValues(route, strconv.Itoa(status)).Inc()
+	m.requestSeconds.WithLabelValues(route).Observe(took.Seconds())
+}

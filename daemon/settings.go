@@ -1,0 +1,88 @@
+package daemon
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"go.uber.org/zap"
+)
+
+// settings are the parts of a [Config] that shaped the stored graph.
+type settings struct {
+	Window          time.Duration `json:"window_ns"`
+	Lateness        time.Duration `json:"lateness_ns"`
+	SumRepeats      bool          `json:"sum_repeats"`
+	Influence       string        `json:"influence"`
+	InfluenceDigest string        `json:"influence_digest,omitempty"` // of the last Config.Influence applied
+	Topic           string        `json:"topic,omitempty"`
+	Partitions      []int         `json:"partitions,omitempty"`
+}
+
+func settingsOf(c *Config, before settings) settings {
+	s := settings{
+		Window:          c.Engine.Window,
+		Lateness:        c.Engine.Lateness,
+		SumRepeats:      c.Engine.SumRepeats,
+		Influence:       c.Engine.Influence.String(),
+		InfluenceDigest: before.InfluenceDigest,
+	}
+	if len(c.Influence) > 0 {
+		s.InfluenceDigest = influenceDigest(c.Influence)
+	}
+	if c.Kafka != nil {
+		s.Topic, s.Partitions = c.Kafka.Topic, slices.Compact(slices.Sorted(slices.Values(c.Kafka.Partitions)))
+	}
+	return s
+}
+
+// checkChange refuses settings under which the stored graph would have come out otherwise, unless the
+// user accepts that. It drops the positions that the new settings have no use for.
+func (d *daemon) checkChange(saved *notes, now settings) error {
+	was := saved.settings
+	saved.progress.Positions = slices.DeleteFunc(saved.progress.Positions, func(p position) bool {
+		return was.Topic != now.Topic || len(now.Partitions) > 0 && !slices.Contains(now.Partitions, p.Partition)
+	})
+	if saved.progress.Seq == 0 {
+		return nil
+	}
+	if was.Influence != now.Influence || was.Window != now.Window {
+		d.Log.Info("the settings have changed", zap.String("influence_was", was.Influence), zap.Duration("window_was", was.Window))
+	}
+	conflicts := strings.Join(was.conflicts(now), "; ")
+	switch {
+	case conflicts == "":
+	case d.AcceptChange:
+		d.Log.Warn("accepting a change of settings", zap.String("store", conflicts))
+	default:
+		return fmt.Errorf("the store in %s does not fit these settings: %s. Start it as before, use a new --data folder, "+
+			"or pass --accept-change to go on from the graph that it has", d.Data, conflicts)
+	}
+	return nil
+}
+
+func (was settings) conflicts(now settings) (found []string) {
+	if was.Window > 0 && (now.Window == 0 || now.Window > was.Window) {
+		found = append(found, fmt.Sprintf("it was kept with --window %s, and has lost the older edges", was.Window))
+	}
+	if was.SumRepeats && !now.SumRepeats {
+		found = append(found, "it was kept with --repeats sum")
+	} else if now.SumRepeats && !was.SumRepeats {
+		found = append(found, "it was kept with --repeats last")
+	}
+	if was.source() != now.source() {
+		found = append(found, fmt.Sprintf("its updates came from %s, not %s", was.source(), now.source()))
+	}
+	return found
+}
+
+func (s settings) source() string {
+	switch {
+	case s.Topic == "":
+		return "the socket"
+	case len(s.Partitions) == 0:
+		return fmt.Sprintf("topic %q", s.Topic)
+	}
+	return fmt.Sprintf("partitions %v of topic %q", s.Partitions, s.Topic)
+}

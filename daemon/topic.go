@@ -1,0 +1,114 @@
+package daemon
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"go.uber.org/zap"
+
+	"github.com/thicket-graph/thicket/ingest"
+	"github.com/thicket-graph/thicket/internal/termtext"
+	"github.com/thicket-graph/thicket/querysock"
+)
+
+// maxRejected is how many bad records are kept for inspection.
+const maxRejected = 100
+
+// A topic keeps account of the Kafka records that the writer has taken.
+type topic struct {
+	consumer   *ingest.Consumer
+	log        *zap.Logger
+	rejections atomic.Uint64 // in this run
+
+	mu              sync.Mutex
+	positions       map[int]ingest.Position
+	rejected        []querysock.RejectedRecord
+	rejectedUnsaved bool
+}
+
+func newTopic(d *daemon, saved *notes) (*topic, error) {
+	t := &topic{log: d.Log, positions: map[int]ingest.Position{}, rejected: saved.rejected}
+	for _, p := range saved.progress.Positions {
+		t.positions[p.Partition] = ingest.Position(p)
+	}
+	config := *d.Kafka
+	config.Check = d.admission.check
+	config.Warn = func(err error) { d.Log.Warn("trouble with Kafka", zap.String("error", termtext.Line(err.Error()))) }
+	var err error
+	t.consumer, err = ingest.NewConsumer(config, t.sortedPositions())
+	return t, err
+}
+
+// advance records a batch that the writer is about to apply. It reports whether any of its records
+// was rejected for being too new.
+func (t *topic) advance(b ingest.Batch) (anyTooNew bool) {
+	for _, r := range b.Rejected {
+		t.log.Warn("rejected a record", zap.Int("partition", r.Partition), zap.Int64("offset", r.Offset), zap.String("reason", termtext.Line(r.Reason)))
+		anyTooNew = anyTooNew || strings.Contains(r.Reason, tooNew)
+	}
+	t.rejections.Add(uint64(len(b.Rejected)))
+
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for _, p := range b.Positions {
+		t.positions[p.Partition] = p
+	}
+	for _, r := range last(b.Rejected, maxRejected) {
+		t.rejected = append(last(t.rejected, maxRejected-1), querysock.RejectedRecord{
+			Partition: r.Partition, Offset: r.Offset, Time: r.Time.UTC(), Reason: r.Reason, Value: string(r.Value),
+		})
+		t.rejectedUnsaved = true
+	}
+	return anyTooNew
+}
+
+// save adds the rejected records to a checkpoint, and returns the positions that go with it.
+func (t *topic) save(c *checkpoint) (stored []position) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.rejectedUnsaved {
+		c.note(rejectedNote, t.rejected)
+		t.rejectedUnsaved = false
+	}
+	positions := t.sortedPositions()
+	c.onceDurable(func() { t.consumer.Commit(positions) })
+	for _, p := range positions {
+		stored = append(stored, position(p))
+	}
+	return stored
+}
+
+func (t *topic) sortedPositions() []ingest.Position {
+	return slices.SortedFunc(maps.Values(t.positions), func(a, b ingest.Position) int { return cmp.Compare(a.Partition, b.Partition) })
+}
+
+// caughtUp reports whether the broker is known to have nothing that the writer has not taken.
+func (t *topic) caughtUp() bool {
+	status := t.consumer.Status()
+	return status.Err == nil && status.CaughtUp && len(t.consumer.Batches()) == 0
+}
+
+// partitions gives the writer's progress, which is behind the consumer's by what is queued.
+func (t *topic) partitions() []querysock.Partition {
+	fetched := t.consumer.Status().Partitions
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	partitions := make([]querysock.Partition, len(fetched))
+	for i, p := range fetched {
+		offset := t.positions[p.Partition].Offset
+		partitions[i] = querysock.Partition{Partition: p.Partition, Offset: offset, Lag: max(0, p.Lag+p.Offset-offset)}
+	}
+	return partitions
+}
+
+func (t *topic) lastRejected(count int) []querysock.RejectedRecord {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return slices.Clone(last(t.rejected, count))
+}
+
+func last[T any](items []T, n int) []T { return items[max(0, len(items)-n):] }
