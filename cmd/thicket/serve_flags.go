@@ -1,0 +1,137 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"net"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/thicket-graph/thicket/daemon"
+	"github.com/thicket-graph/thicket/maintain"
+)
+
+type serveFlags struct {
+	daemon   daemon.Config // the flags that need no translation
+	engine   *engineFlags
+	consumer *consumerFlags
+	alerts   *daemon.AlertSettings
+	log      *logFlags
+	layers   layersValue
+}
+
+func addServeFlags(cmd *cobra.Command) *serveFlags {
+	f := new(serveFlags)
+	c, flags := &f.daemon, cmd.Flags()
+	flags.SortFlags = false
+
+	addDataFlag(cmd, &c.Data)
+	addSocketFlag(cmd, &c.Socket)
+	flags.Var((*modeValue)(&c.SocketMode), "socket-mode", "the socket's permissions (default 600, or 660 with --socket-group)")
+	flags.StringVar(&c.SocketGroup, "socket-group", "", "`group` whose members may use the socket")
+	flags.StringVar(&c.Metrics, "metrics", "", "also serve /metrics, /healthz and /readyz on this `host:port`")
+
+	f.engine = addEngineFlags(cmd)
+	flags.Var(&f.layers, "layers", "keep only the trees whose k mod N is I, counting from 0")
+	addDurationFlag(cmd, &c.Idle, "idle", 0, "after this much silence, let the clock run at wall speed (default never)")
+	addDurationFlag(cmd, &c.MaxSkew, "max-skew", daemon.DefaultMaxSkew, "reject a time this far past the wall clock")
+	flags.IntVar(&c.MaxEdges, "max-edges", daemon.DefaultMaxEdges, "stop taking updates at this many live edges")
+	addDurationFlag(cmd, &c.CheckpointEvery, "checkpoint-every", daemon.DefaultCheckpointEvery, "how often to store progress through Kafka")
+	flags.BoolVar(&c.AcceptChange, "accept-change", false, "go on from a store made with a shorter window, other repeats or another source")
+
+	f.consumer = addConsumerFlags(cmd)
+
+	f.alerts = addRingFlags(cmd)
+	flags.StringVar(&c.AlertsTopic, "alerts-topic", "", "also send alerts to the Kafka topic of this `name`")
+	flags.Float64Var(&c.RingsCPU, "rings-cpu", daemon.DefaultRingsCPU, "the `share` of one core that ring detection may take")
+	addDurationFlag(cmd, &c.HistoryEvery, "history-every", daemon.DefaultHistoryEvery, "record the densest core at most this often, in event time")
+	addDurationFlag(cmd, &c.HistoryKeep, "history-keep", daemon.DefaultHistoryKeep, "keep its history this long, in event time")
+
+	f.log = addLogFlags(cmd)
+	return f
+}
+
+func (f *serveFlags) config(cmd *cobra.Command) (c daemon.Config, err error) {
+	c = f.daemon
+	c.Alerts, c.DetectRings = *f.alerts, f.engine.rings()
+	if c.SocketGroup != "" && c.SocketMode == 0 {
+		c.SocketMode = 0o660
+	}
+	if c.Engine, err = f.engine.config(cmd); err != nil {
+		return c, err
+	}
+	c.Engine.Shard, c.Engine.Shards = f.layers.shard, f.layers.shards
+	if c.Kafka, err = f.consumer.config(cmd); err != nil {
+		return c, err
+	}
+	return c, checkServeConfig(&c)
+}
+
+// checkServeConfig names the flag at fault, and refuses the zeros that a [daemon.Config] takes for defaults.
+func checkServeConfig(c *daemon.Config) error {
+	for flag, set := range map[string]bool{
+		"max-skew": c.MaxSkew > 0, "max-edges": c.MaxEdges > 0, "checkpoint-every": c.CheckpointEvery > 0,
+		"history-every": c.HistoryEvery > 0, "history-keep": c.HistoryKeep > 0,
+	} {
+		if !set {
+			return usagef("--%s must be more than 0", flag)
+		}
+	}
+	_, _, notAddress := net.SplitHostPort(c.Metrics)
+	switch {
+	case c.Data == "" || c.Socket == "":
+		return usagef("--data and --socket cannot be empty")
+	case c.Metrics != "" && notAddress != nil:
+		return usagef("--metrics: %q is not host:port, such as localhost:9464", c.Metrics)
+	case !(0 < c.RingsCPU && c.RingsCPU <= 1):
+		return usagef("--rings-cpu must be more than 0 and at most 1")
+	case c.Alerts.Density > 0 && c.Engine.Indexes&maintain.Densest == 0:
+		return usagef("--alert-density needs densest among --indexes")
+	case c.AlertsTopic == "":
+		return nil
+	case c.Kafka == nil:
+		return usagef("--alerts-topic needs --brokers and --topic")
+	case c.AlertsTopic == c.Kafka.Topic:
+		return usagef("--alerts-topic must differ from --topic")
+	}
+	return checkTopicName("alerts-topic", c.AlertsTopic)
+}
+
+type modeValue fs.FileMode
+
+func (m *modeValue) Type() string   { return "octal" }
+func (m *modeValue) String() string { return strconv.FormatUint(uint64(*m), 8) }
+
+func (m *modeValue) Set(text string) error {
+	mode, err := strconv.ParseUint(text, 8, 9)
+	if err != nil || mode == 0 {
+		return errors.New("want permissions in octal, such as 660")
+	}
+	*m = modeValue(mode)
+	return nil
+}
+
+type layersValue struct{ shard, shards int }
+
+func (v *layersValue) Type() string { return "I/N" }
+
+func (v *layersValue) String() string {
+	if v.shards == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%d/%d", v.shard, v.shards)
+}
+
+func (v *layersValue) Set(text string) error {
+	before, after, _ := strings.Cut(text, "/")
+	shard, shardErr := strconv.ParseUint(before, 10, 16)
+	shards, shardsErr := strconv.ParseUint(after, 10, 16)
+	if shardErr != nil || shardsErr != nil || shard >= shards {
+		return errors.New("want I/N with I from 0 to N-1, such as 0/2")
+	}
+	*v = layersValue{int(shard), int(shards)}
+	return nil
+}
