@@ -5,7 +5,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/thicket-graph/thicket/algo/internal/dense"
+	"github.com/thicket-graph/thicket/internal/dense"
 )
 
 // DensestOptions says what [Densest] looks for. The zero value asks for the unweighted [x*,y*]-core.
@@ -51,16 +51,13 @@ func Blocks(ctx context.Context, edges []Edge, top int, o DensestOptions) ([]Sub
 }
 
 func (g weighted) densest(ctx context.Context, o DensestOptions) (Subgraph, error) {
-	if o.Exact && o.Min != (Pair{}) {
-		return Subgraph{}, errors.New("an exact search takes no least pair")
+	if o.Exact {
+		return g.exact(ctx, o)
 	}
 	d, best := g.dense(), dense.Pair(o.Best)
 	var err error
 	if best == (dense.Pair{}) {
 		best, err = d.BestPair(ctx, dense.Pair{})
-	}
-	if o.Exact {
-		return g.exact(ctx, d, best)
 	}
 	chosen := best
 	if err == nil && (best.X < o.Min.X || best.Y < o.Min.Y) {
@@ -77,20 +74,23 @@ func (g weighted) densest(ctx context.Context, o DensestOptions) (Subgraph, erro
 	return s, nil
 }
 
-// exact starts from the best pair, which is zero if time ran out before it was found.
-func (g weighted) exact(ctx context.Context, d *dense.Graph, best dense.Pair) (Subgraph, error) {
+// exact goes on past a deadline for as long as it takes to have some answer, but not past a cancellation.
+func (g weighted) exact(ctx context.Context, o DensestOptions) (Subgraph, error) {
+	if o.Min != (Pair{}) {
+		return Subgraph{}, errors.New("an exact search takes no least pair")
+	}
+	d, start, bound := g.dense(), dense.Pair(o.Best), o.Best.UpperBound()
+	if start == (dense.Pair{}) {
+		start, bound = d.StartingPair(ctx)
+	}
 	if errors.Is(ctx.Err(), context.Canceled) {
 		return Subgraph{}, ctx.Err()
 	}
-	found := d.Exact(ctx, best)
+	found := d.Exact(ctx, start)
 	if errors.Is(ctx.Err(), context.Canceled) {
 		return Subgraph{}, ctx.Err()
 	}
 	s := g.subgraph(found.Members)
-	s.Optimal, s.UpperBound = found.Optimal, found.UpperBound
-	if best != (dense.Pair{}) {
-		s.UpperBound = min(s.UpperBound, Pair(best).UpperBound())
-	}
-	s.UpperBound = max(s.UpperBound, s.Density())
+	s.Optimal, s.UpperBound = found.Optimal, max(min(found.UpperBound, bound), s.Density())
 	return s, nil
 }

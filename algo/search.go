@@ -3,7 +3,7 @@ package algo
 import (
 	"context"
 
-	"github.com/thicket-graph/thicket/algo/internal/local"
+	"github.com/thicket-graph/thicket/internal/local"
 )
 
 // ErrOverBudget ends a community search that would read more of the graph than its Budget allows.

@@ -16,6 +16,8 @@ var (
 	Unit = Sum{lo: 1}
 	// Infinity exceeds the sum of all the weights that a Scale was made for.
 	Infinity = Sum{hi: 1 << 63}
+	// Greatest is still Infinity or more when all those weights are taken from it.
+	Greatest = Sum{math.MaxUint64, math.MaxUint64}
 )
 
 // Ceil returns the least Sum that is at least units, or Infinity if there is none.

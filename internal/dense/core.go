@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/thicket-graph/thicket/algo/internal/fixed"
+	"github.com/thicket-graph/thicket/internal/fixed"
 )
 
 // Pair names the [X,Y]-core.
@@ -20,18 +20,16 @@ func (g *Graph) threshold(p Pair) degrees {
 // core is the largest part of a graph in which every node has the degree that its side needs.
 type core struct {
 	*Graph
-	need   degrees
-	inner  []fixed.Sum // a member's degree among the members
-	gone   []bool
-	size   [2]int
-	queue  []int32 // gone, but still counted by their neighbours
-	weaker []int32 // members whose inner degree fell; only kept during a climb
-	listed []bool  // which nodes are in weaker
+	need  degrees
+	inner []fixed.Sum // a member's degree among the members; Infinity or more for the rest
+	gone  []bool
+	size  [2]int
+	queue []int32 // gone, but still counted by their neighbours
 }
 
 // peel returns a core of g, in linear time.
 func (g *Graph) peel(need degrees) *core {
-	c := &core{Graph: g, need: need, inner: slices.Clone(g.degree), gone: make([]bool, g.nodes())}
+	c := &core{Graph: g, need: need, inner: slices.Clone(g.degree), gone: make([]bool, g.nodes()), queue: make([]int32, 0, g.nodes())}
 	c.size = [2]int{int(g.firstTarget), int(g.nodes() - g.firstTarget)}
 	lostArcs := c.removeWeak()
 	if lostArcs > len(g.head)/2 {
@@ -47,7 +45,7 @@ func (g *Graph) peel(need degrees) *core {
 // removeWeak removes the members that lack their degree, and returns how many arcs they have.
 func (c *core) removeWeak() (arcs int) {
 	for v := range c.nodes() {
-		if !c.gone[v] && c.inner[v].Less(c.need[c.sideOf(v)]) {
+		if c.inner[v].Less(c.need[c.sideOf(v)]) {
 			c.remove(v)
 			arcs += c.arcs(v)
 		}
@@ -71,30 +69,46 @@ func (c *core) recount() {
 }
 
 func (c *core) remove(v int32) {
-	c.gone[v] = true
-	c.size[c.sideOf(v)]--
+	c.drop(v)
 	c.queue = append(c.queue, v)
 }
 
+// drop takes v out and leaves its neighbours' degrees as they are.
+func (c *core) drop(v int32) {
+	c.gone[v], c.inner[v] = true, fixed.Greatest
+	c.size[c.sideOf(v)]--
+}
+
+// cachedArcs is the size past which reading arcs in their order in memory repays a sort.
+const cachedArcs = 1 << 18
+
 // cascade passes on each removal in the queue, and those that follow from it.
-func (c *core) cascade() {
-	for i := 0; i < len(c.queue) && !c.empty(); i++ {
-		v := c.queue[i]
-		need := c.need[c.sideOf(v).other()]
-		for arc, end := c.first[v], c.first[v+1]; arc < end; arc++ {
-			w := c.head[arc]
-			if c.gone[w] {
-				continue
-			}
-			c.inner[w] = c.inner[w].Sub(c.weight(arc))
-			if c.inner[w].Less(need) {
-				c.remove(w)
-			} else if c.listed != nil && !c.listed[w] {
-				c.listed[w], c.weaker = true, append(c.weaker, w)
-			}
+// It returns them all, in a list that the next removal overwrites.
+func (c *core) cascade() []int32 {
+	for done := 0; done < len(c.queue) && !c.empty(); {
+		wave := c.queue[done:]
+		done = len(c.queue)
+		if len(c.head) > cachedArcs {
+			slices.Sort(wave)
+		}
+		for _, v := range wave {
+			c.weakenNeighbours(v)
 		}
 	}
+	removed := c.queue
 	c.queue = c.queue[:0]
+	return removed
+}
+
+// weakenNeighbours need not ask who is a member, since the rest have an inner degree that no loss can use up.
+func (c *core) weakenNeighbours(v int32) {
+	need, inner, start := c.need[c.sideOf(v).other()], c.inner, c.first[v]
+	for i, w := range c.head[start:c.first[v+1]] {
+		left := inner[w].Sub(c.weight(start + int32(i)))
+		if inner[w] = left; left.Less(need) {
+			c.remove(w)
+		}
+	}
 }
 
 func (c *core) empty() bool { return c.size[sources]+c.size[targets] == 0 }
@@ -121,9 +135,9 @@ func (c *core) climb(ctx context.Context, s side) (fixed.Sum, error) {
 		}
 	}
 	weakest.init()
-	c.listed = make([]bool, c.nodes())
+	pushedIn := make([]int32, c.nodes())
 	var level fixed.Sum
-	for c.size[s] > 0 {
+	for round := int32(1); c.size[s] > 0; round++ {
 		if err := ctx.Err(); err != nil {
 			return level, err
 		}
@@ -139,14 +153,17 @@ func (c *core) climb(ctx context.Context, s side) (fixed.Sum, error) {
 				c.remove(v)
 			}
 		}
-		c.cascade()
-		for _, w := range c.weaker {
-			c.listed[w] = false
-			if !c.gone[w] && c.sideOf(w) == s {
-				weakest.push(entry{c.inner[w], w})
+		for _, v := range c.cascade() {
+			if c.sideOf(v) == s || c.size[s] == 0 {
+				continue
+			}
+			for _, w := range c.head[c.first[v]:c.first[v+1]] {
+				if !c.gone[w] && pushedIn[w] != round {
+					pushedIn[w] = round
+					weakest.push(entry{c.inner[w], w})
+				}
 			}
 		}
-		c.weaker = c.weaker[:0]
 	}
 	return level, nil
 }

@@ -3,9 +3,10 @@ package dense
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
-	"github.com/thicket-graph/thicket/algo/internal/fixed"
+	"github.com/thicket-graph/thicket/internal/fixed"
 )
 
 // sameProduct is the share by which two products may differ and still be equal:
@@ -37,7 +38,7 @@ func (g *Graph) Skyline(ctx context.Context) ([]Pair, error) {
 // BestPair is WCore-Approx: of the skyline's pairs that reach least, it returns the one
 // with the greatest product, and of equal products the greatest x. It is zero if there is none.
 func (g *Graph) BestPair(ctx context.Context, least Pair) (Pair, error) {
-	s := staircase{onlyBest: true}
+	s := staircase{keep: 1 - sameProduct}
 	if err := s.search(ctx, g, g.above(least)); err != nil {
 		return Pair{}, err
 	}
@@ -48,6 +49,27 @@ func (g *Graph) BestPair(ctx context.Context, least Pair) (Pair, error) {
 		}
 	}
 	return best, nil
+}
+
+// StartingPair returns a pair for [Graph.Exact] to start from, and a bound on any subgraph's density.
+// When ctx ends it returns the best pair so far, if any, and an infinite bound.
+func (g *Graph) StartingPair(ctx context.Context) (start Pair, bound float64) {
+	s := staircase{keep: 1 - sameProduct}
+	if g.weights != nil {
+		// Real weights can make thousands of steps that are nearly the best, and any of them will do.
+		s.keep = 1.25
+	}
+	err := s.search(ctx, g, g.above(Pair{}))
+	var best degrees
+	for _, step := range s.steps {
+		if cmp.Or(cmp.Compare(product(step), product(best)), compare(step[sources], best[sources])) > 0 {
+			best = step
+		}
+	}
+	if err != nil {
+		return g.pair(best), math.Inf(1)
+	}
+	return g.pair(best), g.scale.Weight(2 * math.Sqrt(max(s.floor, product(best))))
 }
 
 func (g *Graph) pair(d degrees) Pair {
@@ -85,9 +107,9 @@ func (g *Graph) above(least Pair) box {
 // weights can make as many steps as edges, so this finds a middle step and
 // searches each side of it within the small core that holds that side.
 type staircase struct {
-	steps    []degrees
-	onlyBest bool
-	floor    float64 // with onlyBest, the least product still of interest
+	steps []degrees
+	floor float64 // the least product still of interest
+	keep  float64 // each step raises floor to this many times its own product
 }
 
 // search finds the steps in b. Each call halves the range of x, so it nests at most 128 deep.
@@ -109,27 +131,28 @@ func (s *staircase) search(ctx context.Context, g *Graph, b box) error {
 	g = c.container()
 
 	x := fixed.Mid(b.low[sources], b.high[sources])
-	step, err := g.stepAt(ctx, degrees{x, b.low[targets]})
-	if err != nil {
-		return err
-	}
-	if step == (degrees{}) {
-		// The upper half is empty. Take the last step of the lower half, so that every call finds one.
+	if c = g.peel(degrees{x, b.low[targets]}); c.empty() {
+		// Take the last step of the lower half instead, so that every call makes headway.
+		var err error
 		if x, err = g.peel(b.low).climb(ctx, sources); err != nil {
 			return err
 		}
-		if step, err = g.stepAt(ctx, degrees{x, b.low[targets]}); err != nil {
+		b.high[sources], c = x, g.peel(degrees{x, b.low[targets]})
+	}
+	y, err := c.climb(ctx, targets)
+	if err != nil {
+		return err
+	}
+	first := box{degrees{b.low[sources], y.Add(fixed.Unit)}, degrees{x, b.high[targets]}}
+	second := box{degrees{x.Add(fixed.Unit), b.low[targets]}, degrees{b.high[sources], y.Add(fixed.Unit)}}
+	// A pair below the floor is not worth following to the end of its step.
+	if product(degrees{x, y}) >= s.floor {
+		if x, err = g.peel(degrees{x, y}).climb(ctx, sources); err != nil {
 			return err
 		}
-		b.high[sources] = x
+		s.add(degrees{x, y})
+		second.low[sources], second.high[targets] = x.Add(fixed.Unit), y
 	}
-	s.steps = append(s.steps, step)
-	if s.onlyBest {
-		s.floor = max(s.floor, product(step)*(1-sameProduct))
-	}
-
-	first := box{degrees{b.low[sources], step[targets].Add(fixed.Unit)}, degrees{x, b.high[targets]}}
-	second := box{degrees{step[sources].Add(fixed.Unit), b.low[targets]}, degrees{b.high[sources], step[targets]}}
 	if product(first.high) < product(second.high) {
 		first, second = second, first
 	}
@@ -139,18 +162,9 @@ func (s *staircase) search(ctx context.Context, g *Graph, b box) error {
 	return s.search(ctx, g, second)
 }
 
-// stepAt returns the step of greatest y that reaches least, or zeros if none does.
-func (g *Graph) stepAt(ctx context.Context, least degrees) (degrees, error) {
-	c := g.peel(least)
-	if c.empty() {
-		return degrees{}, nil
-	}
-	y, err := c.climb(ctx, targets)
-	if err != nil {
-		return degrees{}, err
-	}
-	x, err := g.peel(degrees{least[sources], y}).climb(ctx, sources)
-	return degrees{x, y}, err
+func (s *staircase) add(step degrees) {
+	s.steps = append(s.steps, step)
+	s.floor = max(s.floor, product(step)*s.keep)
 }
 
 // foldLeaves drops each node that has one edge, of at least the weight safe for
@@ -166,8 +180,7 @@ func (c *core) foldLeaves(safe degrees) {
 			arc++
 		}
 		if arc < c.first[v+1] && c.weight(arc) == c.inner[v] {
-			c.gone[v] = true
-			c.size[c.sideOf(v)]--
+			c.drop(v)
 		}
 	}
 }
