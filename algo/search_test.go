@@ -8,6 +8,9 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/thicket-graph/thicket/internal/graph"
+	"github.com/thicket-graph/thicket/internal/local"
 )
 
 type vertexSet map[int32]bool
@@ -90,20 +93,24 @@ func TestStrongCommunityMatchesItsDefinition(t *testing.T) {
 	for seed := range uint64(1000) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		g := chainOfGroups(rng, 2+rng.IntN(40))
-		q := StrongQuery{Vertex: rng.Int32N(int32(g.Len())), K: rng.IntN(3), L: rng.IntN(3)}
+		q := local.StrongQuery{Vertex: rng.Int32N(int32(g.Len())), K: rng.IntN(3), L: rng.IntN(3)}
 		holds := func(v int32, s vertexSet) bool { return s.count(g.In(v)) >= q.K && s.count(g.Out(v)) >= q.L }
-		q.Within = everyVertex(g).shrunk(holds).reached(q.Vertex, g.Near).sorted()
+		weak := everyVertex(g).shrunk(holds).reached(q.Vertex, g.Near)
+		q.Candidate = func(v int32) bool { return weak[v] }
 		want := everyVertex(g)
 		for size := -1; size != len(want); {
 			size = len(want)
 			from, to := want.reached(q.Vertex, g.Out), want.reached(q.Vertex, g.In)
 			want = want.shrunk(func(v int32, s vertexSet) bool { return from[v] && to[v] && holds(v, s) })
 		}
-		got, err := StrongCommunity(t.Context(), g, q)
+		got, err := StrongCommunity(t.Context(), g, q.Vertex, q.K, q.L)
+		if seed%2 == 0 {
+			got, err = local.Strong(t.Context(), g, q)
+		}
 		if slices.Sort(got); err != nil || !slices.Equal(got, want.sorted()) {
 			t.Fatalf("seed %d: got %v, %v; want %v", seed, got, err, want.sorted())
 		}
-		if len(got) > 1 && len(got) < len(q.Within) {
+		if len(got) > 1 && len(got) < len(weak) {
 			found++
 		}
 	}
@@ -166,7 +173,7 @@ func TestClosestMatchesItsDefinition(t *testing.T) {
 			n, size = 200, 100 // more than one word of bits
 		}
 		g := chainOfGroups(rng, n)
-		q := ClosestQuery{Core: coreOf(g)}
+		var q local.ClosestQuery
 		for range size {
 			q.Vertices = append(q.Vertices, rng.Int32N(int32(n)))
 		}
@@ -174,11 +181,50 @@ func TestClosestMatchesItsDefinition(t *testing.T) {
 			q.Compare = func(a, b int32) int { return rank[a] - rank[b] }
 		}
 		k, wantDistance, want := closestByDefinition(g, q.Vertices, q.Compare)
-		q.K = k
-		got, distance, err := Closest(t.Context(), g, q)
-		if slices.Sort(got); err != nil || distance != wantDistance || !slices.Equal(got, want) {
-			t.Fatalf("seed %d: got %v at %d, %v; want %v at %d", seed, got, distance, err, want, wantDistance)
+		got, err := Closest(t.Context(), g, q.Vertices, q.Compare)
+		if slices.Sort(got.Members); err != nil || got.K != k || got.Distance != wantDistance || !slices.Equal(got.Members, want) {
+			t.Fatalf("seed %d: got %+v, %v; want the %d-core %v at %d", seed, got, err, k, want, wantDistance)
 		}
+	}
+}
+
+// Three of the vertices get so many followers that the search cannot afford to read their lists.
+func TestClosestTestsPairsAtHubs(t *testing.T) {
+	const n, followers = 12, 5000
+	afforded := 0
+	for seed := range uint64(100) {
+		rng := rand.New(rand.NewPCG(seed, 0))
+		edges := skewedEdges(rng, n, weightKinds["whole"])
+		for i := range int32(3 * followers) {
+			edges = append(edges, Edge{Src: n + i, Dst: n - 1 - i%3})
+		}
+		g := NewGraph(n+3*followers, edges)
+		q := local.ClosestQuery{Vertices: []int32{rng.Int32N(n - 3)}, Core: coreOf(g), Adjacent: g.(*graph.Graph).Adjacent, Budget: followers}
+		want, _ := Closest(t.Context(), g, q.Vertices, nil)
+		if q.K = want.K; want.Distance > 1 {
+			q.Budget = 0
+		} else if slices.ContainsFunc(want.Members, func(v int32) bool { return v >= n-3 }) {
+			afforded++
+		}
+		got, distance, err := local.Closest(t.Context(), g, q)
+		if slices.Sort(want.Members); err != nil || distance != want.Distance || !slices.Equal(slices.Sorted(slices.Values(got)), want.Members) {
+			t.Fatalf("seed %d: got %v at %d, %v; want %+v", seed, got, distance, err, want)
+		}
+	}
+	if afforded < 20 {
+		t.Errorf("only %d answers had a hub next to the query", afforded)
+	}
+}
+
+func TestStrongCommunityReadsOnlyWhatTheVertexReaches(t *testing.T) {
+	const n = 10_000
+	edges := []Edge{{Src: n, Dst: n + 1}, {Src: n + 1, Dst: n}, {Src: 0, Dst: n}}
+	for v := range int32(n) {
+		edges = append(edges, Edge{Src: v, Dst: (v + 1) % n})
+	}
+	q := local.StrongQuery{Vertex: n, K: 1, L: 1, Candidate: func(int32) bool { return true }, Budget: 50}
+	if members, err := local.Strong(t.Context(), NewGraph(n+2, edges), q); err != nil || len(members) != 2 {
+		t.Errorf("got %v, %v", members, err)
 	}
 }
 
@@ -196,7 +242,7 @@ func longCycle(n, next int32) Graph {
 func TestClosestWorksInProportionToItsAnswer(t *testing.T) {
 	const n = 100_000
 	cycle := longCycle(n, 1)
-	members, distance, err := Closest(t.Context(), cycle, ClosestQuery{Vertices: []int32{7}, K: 2, Core: coreOf(cycle), Budget: 10 * n})
+	members, distance, err := local.Closest(t.Context(), cycle, local.ClosestQuery{Vertices: []int32{7}, K: 2, Core: coreOf(cycle), Budget: 10 * n})
 	if err != nil || len(members) != n || distance != n/2 {
 		t.Errorf("a cycle: %d members at %d, %v", len(members), distance, err)
 	}
@@ -206,7 +252,7 @@ func TestClosestWorksInProportionToItsAnswer(t *testing.T) {
 		edges = append(edges, Edge{Src: v, Dst: v + 1})
 	}
 	tailed := NewGraph(n+1, edges)
-	members, distance, err = Closest(t.Context(), tailed, ClosestQuery{Vertices: []int32{0}, K: 2, Core: coreOf(tailed), Budget: 50})
+	members, distance, err = local.Closest(t.Context(), tailed, local.ClosestQuery{Vertices: []int32{0}, K: 2, Core: coreOf(tailed), Budget: 50})
 	if err != nil || len(members) != 3 || distance != 1 {
 		t.Errorf("a triangle with a long tail: %d members at %d, %v", len(members), distance, err)
 	}
@@ -220,10 +266,10 @@ func TestCommunitySearchesStop(t *testing.T) {
 	cancel()
 	for name, search := range map[string]func(ctx context.Context, budget int) ([]int32, error){
 		"strong": func(ctx context.Context, budget int) ([]int32, error) {
-			return StrongCommunity(ctx, g, StrongQuery{K: 2, L: 2, Within: everyVertex(g).sorted(), Budget: budget})
+			return local.Strong(ctx, g, local.StrongQuery{K: 2, L: 2, Candidate: func(int32) bool { return true }, Budget: budget})
 		},
 		"closest": func(ctx context.Context, budget int) ([]int32, error) {
-			members, _, err := Closest(ctx, g, ClosestQuery{Vertices: []int32{0, 9}, K: 4, Core: coreOf(g), Budget: budget})
+			members, _, err := local.Closest(ctx, g, local.ClosestQuery{Vertices: []int32{0, 9}, K: 4, Core: coreOf(g), Budget: budget})
 			return members, err
 		},
 	} {
@@ -235,7 +281,7 @@ func TestCommunitySearchesStop(t *testing.T) {
 			if err == nil && len(members) == n && budget > n {
 				break
 			}
-			if !errors.Is(err, ErrOverBudget) || members != nil || budget > 100*n {
+			if !errors.Is(err, local.ErrOverBudget) || members != nil || budget > 100*n {
 				t.Fatalf("%s on a budget of %d: %d members, %v", name, budget, len(members), err)
 			}
 		}

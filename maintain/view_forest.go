@@ -10,23 +10,30 @@ import (
 // Community returns the weakly connected (k,l)-core that holds a vertex: each member
 // has at least k edges in and l edges out within it. It is empty if there is none.
 func (v *View) Community(id string, k, l int) ([]string, error) {
-	vertices, err := v.CommunityVertices(id, k, l)
-	return v.ids(vertices), err
-}
-
-// CommunityVertices is [View.Community] as vertices of [View.Graph].
-func (v *View) CommunityVertices(id string, k, l int) ([]int32, error) {
-	if err := v.keepsTree(Forest, k, 0); err != nil {
+	if err := v.keepsCore(k, l); err != nil {
 		return nil, err
-	}
-	if l < 0 {
-		return nil, fmt.Errorf("l must be at least 0, not %d", l)
 	}
 	vertex, err := v.Lookup(id)
 	if err != nil {
 		return nil, err
 	}
-	return slices.Collect(v.engine.indexes.forest.Community(vertex, k, l)), nil
+	return v.ids(slices.Collect(v.engine.indexes.forest.Community(vertex, k, l))), nil
+}
+
+// InCore returns a constant-time test of whether a vertex of [View.Graph] is in the
+// (k,l)-core. The test is valid as long as the View.
+func (v *View) InCore(k, l int) (func(vertex int32) bool, error) {
+	if err := v.keepsCore(k, l); err != nil {
+		return nil, err
+	}
+	return func(vertex int32) bool { return v.engine.indexes.forest.Holds(vertex, k, l) }, nil
+}
+
+func (v *View) keepsCore(k, l int) error {
+	if l < 0 {
+		return fmt.Errorf("l must be at least 0, not %d", l)
+	}
+	return v.keepsTree(Forest, k, 0)
 }
 
 // ForestNode is a node of a k-tree: the members of a connected (k,L)-core that are in no (k,L+1)-core.

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/thicket-graph/thicket/algo"
+	"github.com/thicket-graph/thicket/internal/graph"
+	"github.com/thicket-graph/thicket/internal/local"
 	"github.com/thicket-graph/thicket/maintain"
 )
 
@@ -16,29 +18,22 @@ import (
 // lockedSearchBudget is the most edges that a search reads under the read lock: a few milliseconds.
 const lockedSearchBudget = 1 << 19
 
-// terrain is where a search runs.
-type terrain struct {
-	graph  algo.Graph
-	id     func(int32) string
-	budget int // 0 on a frozen copy
+// search has two ways to the same members.
+type search struct {
+	// live reads the indexes, under the lock, and may end with [local.ErrOverBudget].
+	live func(*maintain.View) ([]int32, error)
+	// frozen follows it then, and has no index.
+	frozen func(context.Context, *maintain.Frozen) ([]int32, error)
 }
 
-// search runs once or twice. It returns the members that it found.
-type search func(context.Context, terrain) ([]int32, error)
-
-// searchAround runs the search that plan makes from the indexes.
-func (h *Handler) searchAround(ctx context.Context, timeout time.Duration, q Listing, plan func(*maintain.View) (search, error)) (moment Moment, group Group, err error) {
-	var find search
+func (h *Handler) searchAround(ctx context.Context, timeout time.Duration, q Listing, find search) (moment Moment, group Group, err error) {
 	var members []string
 	var edges edgeLists
 	var frozen *maintain.Frozen
-	err = h.engine().Read(func(v *maintain.View) (err error) {
+	err = h.engine().Read(func(v *maintain.View) error {
 		moment = MomentOf(v.State())
-		if find, err = plan(v); err != nil {
-			return err
-		}
-		found, err := find(ctx, terrain{v.Graph(), v.ID, h.searchBudget})
-		if errors.Is(err, algo.ErrOverBudget) {
+		found, err := find.live(v)
+		if errors.Is(err, local.ErrOverBudget) {
 			frozen = v.Freeze()
 			return nil
 		}
@@ -49,7 +44,7 @@ func (h *Handler) searchAround(ctx context.Context, timeout time.Duration, q Lis
 	})
 	if frozen != nil {
 		err = h.long(ctx, timeout, func(ctx context.Context) error {
-			found, err := find(ctx, terrain{graph: frozen.Graph(), id: frozen.ID})
+			found, err := find.frozen(ctx, frozen)
 			if members = each(found, frozen.ID); q.EdgeList {
 				edges = edgeLists{subgraphs: []sides{{members, members}}, frozen: frozen}
 			}
@@ -65,42 +60,54 @@ func (h *Handler) searchAround(ctx context.Context, timeout time.Duration, q Lis
 }
 
 func (h *Handler) strongCommunity(ctx context.Context, q CommunityQuery) (answer Community, err error) {
-	answer.Moment, answer.Group, err = h.searchAround(ctx, q.Timeout, q.Listing, func(v *maintain.View) (search, error) {
-		within, err := v.CommunityVertices(q.Vertex, q.K, q.L)
-		if err != nil {
-			return nil, err
-		}
-		vertex, err := v.Lookup(q.Vertex)
-		return func(ctx context.Context, on terrain) ([]int32, error) {
-			return algo.StrongCommunity(ctx, on.graph, algo.StrongQuery{Vertex: vertex, K: q.K, L: q.L, Within: within, Budget: on.budget})
-		}, err
+	query := local.StrongQuery{K: q.K, L: q.L, Budget: h.searchBudget}
+	answer.Moment, answer.Group, err = h.searchAround(ctx, q.Timeout, q.Listing, search{
+		live: func(v *maintain.View) (_ []int32, err error) {
+			if query.Candidate, err = v.InCore(q.K, q.L); err != nil {
+				return nil, err
+			}
+			if query.Vertex, err = v.Lookup(q.Vertex); err != nil {
+				return nil, err
+			}
+			return local.Strong(ctx, v.Graph(), query)
+		},
+		frozen: func(ctx context.Context, f *maintain.Frozen) ([]int32, error) {
+			return algo.StrongCommunity(ctx, f.Graph(), query.Vertex, q.K, q.L)
+		},
 	})
 	return answer, err
 }
 
 func (h *Handler) closest(ctx context.Context, q ClosestQuery) (answer Closest, err error) {
-	answer.Moment, answer.Group, err = h.searchAround(ctx, q.Timeout, q.Listing, func(v *maintain.View) (search, error) {
-		cores, err := v.Cores()
-		vertices := make([]int32, len(q.Vertices))
-		for i := 0; i < len(vertices) && err == nil; i++ {
-			vertices[i], err = v.Lookup(q.Vertices[i])
+	vertices := make([]int32, len(q.Vertices))
+	ties := func(id func(int32) string) func(a, b int32) int {
+		if q.Ties != "id" {
+			return nil
 		}
-		if err != nil {
-			return nil, err
-		}
-		answer.K = cores.Shared(vertices)
-		return func(ctx context.Context, on terrain) (members []int32, err error) {
-			query := algo.ClosestQuery{Vertices: vertices, K: answer.K, Core: cores.Number, Budget: on.budget}
-			if on.budget == 0 { // the index has moved on
-				numbers := algo.CoreNumbers(on.graph)
-				query.Core = func(v int32) int { return int(numbers[v]) }
+		return func(a, b int32) int { return strings.Compare(id(a), id(b)) }
+	}
+	answer.Moment, answer.Group, err = h.searchAround(ctx, q.Timeout, q.Listing, search{
+		live: func(v *maintain.View) (members []int32, err error) {
+			cores, err := v.Cores()
+			for i := 0; i < len(vertices) && err == nil; i++ {
+				vertices[i], err = v.Lookup(q.Vertices[i])
 			}
-			if q.Ties == "id" {
-				query.Compare = func(a, b int32) int { return strings.Compare(on.id(a), on.id(b)) }
+			if err != nil {
+				return nil, err
 			}
-			members, answer.Distance, err = algo.Closest(ctx, on.graph, query)
+			answer.K = cores.Shared(vertices)
+			query := local.ClosestQuery{Vertices: vertices, K: answer.K, Core: cores.Number, Compare: ties(v.ID), Budget: h.searchBudget}
+			if live, ok := v.Graph().(*graph.Graph); ok {
+				query.Adjacent = live.Adjacent
+			}
+			members, answer.Distance, err = local.Closest(ctx, v.Graph(), query)
 			return members, err
-		}, nil
+		},
+		frozen: func(ctx context.Context, f *maintain.Frozen) ([]int32, error) {
+			found, err := algo.Closest(ctx, f.Graph(), vertices, ties(f.ID))
+			answer.Distance = found.Distance
+			return found.Members, err
+		},
 	})
 	return answer, err
 }

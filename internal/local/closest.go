@@ -6,14 +6,23 @@ import (
 	"sync"
 )
 
-// Query describes a closest community: see algo.ClosestQuery.
-type Query struct {
+// ClosestQuery asks for the connected K-core that holds Vertices and lies closest to them.
+type ClosestQuery struct {
 	Vertices []int32
-	K        int
-	Core     func(v int32) int
-	Compare  func(a, b int32) int
-	Budget   int
+	// K is stage one's answer: the greatest k whose k-core has all of Vertices in one component.
+	K int
+	// Core returns a vertex's core number.
+	Core func(v int32) int
+	// Compare, if not nil, orders the vertices at one distance: the greater is dropped first.
+	Compare func(a, b int32) int
+	// Adjacent, if not nil, tests a pair in constant time. It spares reading a hub's whole list.
+	Adjacent func(a, b int32) bool
+	// Budget, unless zero, is about how many edges the search may read.
+	Budget int
 }
+
+// hubRatio is about how many neighbours can be read in the time that one pair is tested.
+const hubRatio = 32
 
 var places sync.Pool
 
@@ -21,7 +30,7 @@ var places sync.Pool
 // k-core that all of them have reached.
 type ball struct {
 	meter
-	Query
+	ClosestQuery
 	g        Graph
 	waves    []*wave
 	vertices []int32
@@ -30,12 +39,15 @@ type ball struct {
 	arcs     int     // the vertices' degrees, summed
 }
 
-// Closest grows a ball around the query until it holds a connected k-core with all
-// of the query in it, and then shrinks that core. It returns nothing if there is none.
-func Closest(ctx context.Context, g Graph, q Query) (members []int32, distance int, err error) {
+// Closest is stage two of CCS. It grows a ball around the query until it holds a connected
+// k-core with all of the query in it, and then shrinks that core. It returns nothing if K is zero.
+func Closest(ctx context.Context, g Graph, q ClosestQuery) (members []int32, distance int, err error) {
+	if q.K <= 0 {
+		return nil, 0, nil
+	}
 	q.Vertices = slices.Compact(slices.Sorted(slices.Values(q.Vertices)))
 	t := borrow[int32](&places, g.Len())
-	b := &ball{meter: newMeter(ctx, q.Budget), Query: q, g: g, place: t.entries}
+	b := &ball{meter: newMeter(ctx, q.Budget), ClosestQuery: q, g: g, place: t.entries}
 	defer func() { t.giveBack(&places, b.vertices) }()
 	for _, v := range q.Vertices {
 		b.add(v, 0)
@@ -141,7 +153,7 @@ func (b *ball) community(first int) []int32 {
 func (b *ball) induce() *shrinking {
 	s := &shrinking{k: int32(b.K), queried: int32(len(b.Vertices)), first: make([]int32, 1, len(b.vertices)+1)}
 	for i, v := range b.vertices {
-		list := b.read(b.g.Near(v))
+		list := b.nearInBall(v)
 		// Writing every neighbour and keeping those in the ball spares a branch that cannot be predicted.
 		end := len(s.near)
 		near := slices.Grow(s.near, len(list))[:end+len(list)]
@@ -156,4 +168,16 @@ func (b *ball) induce() *shrinking {
 		s.near, s.first = near[:end], append(s.first, int32(end))
 	}
 	return s
+}
+
+// nearInBall returns a list of v's neighbours that has all those in the ball.
+func (b *ball) nearInBall(v int32) []int32 {
+	near := b.g.Near(v)
+	if cost := hubRatio * len(b.vertices); b.Adjacent != nil && cost < len(near) {
+		if !b.charge(cost) {
+			return nil
+		}
+		return slices.DeleteFunc(slices.Clone(b.vertices), func(w int32) bool { return !b.Adjacent(v, w) })
+	}
+	return b.read(near)
 }

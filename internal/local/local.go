@@ -34,16 +34,21 @@ func newMeter(ctx context.Context, budget int) meter {
 	return meter{ctx: ctx, budget: budget}
 }
 
-// read charges for a list that the search is about to read. Once the search must
-// stop it returns nothing, so that every loop runs dry and only err matters.
-func (m *meter) read(list []int32) []int32 {
-	if m.spent += len(list) + 1; m.spent > m.nextCheck && m.err == nil {
+// charge pays for reading that many edges, and reports whether the search may go on.
+func (m *meter) charge(edges int) bool {
+	if m.spent += edges + 1; m.spent > m.nextCheck && m.err == nil {
 		m.nextCheck = min(m.spent+1<<16, m.budget)
 		if m.err = m.ctx.Err(); m.spent > m.budget {
 			m.err = ErrOverBudget
 		}
 	}
-	if m.err != nil {
+	return m.err == nil
+}
+
+// read charges for a list that the search is about to read. Once the search must
+// stop it returns nothing, so that every loop runs dry and only err matters.
+func (m *meter) read(list []int32) []int32 {
+	if !m.charge(len(list)) {
 		return nil
 	}
 	return list

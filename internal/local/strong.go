@@ -21,23 +21,50 @@ type strong struct {
 	mark  int32
 }
 
-// Strong starts from vertices that hold the answer, and takes v's strong component
-// and that component's (k,l)-core in turn until they agree.
-func Strong(ctx context.Context, g Graph, within []int32, v int32, k, l, budget int) ([]int32, error) {
-	t := borrow[standing](&standings, g.Len())
-	defer t.giveBack(&standings, within)
-	s := strong{newMeter(ctx, budget), g, t.entries, 1}
-	for _, w := range within {
-		s.state[w].mark = s.mark
+// StrongQuery asks for the strongly connected (K,L)-core around Vertex.
+type StrongQuery struct {
+	Vertex int32
+	K, L   int // a member's least in-degree and out-degree among the members
+	// Candidate is true of every member of the answer. The D-Forest's (K,L)-core is the best such test.
+	Candidate func(v int32) bool
+	// Budget, unless zero, is about how many edges the search may read.
+	Budget int
+}
+
+// Strong is IDX-SQ. It takes the vertex's strong component among the candidates,
+// and that component's (K,L)-core, in turn until they agree.
+func Strong(ctx context.Context, g Graph, q StrongQuery) ([]int32, error) {
+	if !q.Candidate(q.Vertex) {
+		return nil, nil
 	}
-	for s.state[v].mark == s.mark && s.err == nil {
-		s.keepReached(v, g.Out)
-		component := s.keepReached(v, g.In)
-		if s.keepCore(component, k, l) && s.err == nil {
+	t := borrow[standing](&standings, g.Len())
+	s := strong{newMeter(ctx, q.Budget), g, t.entries, 1}
+	defer t.giveBack(&standings, s.admit(q.Vertex, q.Candidate))
+	for s.err == nil {
+		component := s.keepReached(q.Vertex, g.In)
+		if s.keepCore(component, q.K, q.L) && s.err == nil {
 			return component, nil
 		}
+		if s.state[q.Vertex].mark != s.mark {
+			break
+		}
+		s.keepReached(q.Vertex, g.Out)
 	}
 	return nil, s.err
+}
+
+// admit makes members of the candidates that v can reach, and returns them.
+func (s *strong) admit(v int32, candidate func(int32) bool) []int32 {
+	s.state[v].mark = s.mark
+	reached := []int32{v}
+	for i := 0; i < len(reached); i++ {
+		for _, w := range s.read(s.g.Out(reached[i])) {
+			if s.state[w].mark == 0 && candidate(w) {
+				s.state[w].mark, reached = s.mark, append(reached, w)
+			}
+		}
+	}
+	return reached
 }
 
 // keepReached keeps the members that can be reached from v by next, and returns them.

@@ -60,6 +60,12 @@ func (x *Index) Community(v int32, k, l int) iter.Seq[int32] {
 	return x.trees.Component(v, i, l)
 }
 
+// Holds reports whether v is in the (k,l)-core.
+func (x *Index) Holds(v int32, k, l int) bool {
+	i, _ := x.layers.Layer(k)
+	return x.layers.Trees.Level(v, i) >= int64(l)
+}
+
 // Tree copies the k-tree.
 func (x *Index) Tree(k int) []coretree.Node {
 	i, _ := x.layers.Layer(k)
