@@ -2,6 +2,9 @@ package snapshot
 
 import (
 	"errors"
+	"iter"
+	"maps"
+	"slices"
 
 	"github.com/cockroachdb/pebble/v2"
 
@@ -40,13 +43,11 @@ func (s *Store) Commit(c *Checkpoint) error {
 		if s.witness == nil {
 			return errors.New("the store is read-only")
 		}
-		batch := db.NewBatchWithSize(c.sizeHint())
-		defer batch.Close()
-		err := c.fill(batch, s.number.Load()+1)
-		if err == nil {
-			err = batch.Commit(pebble.Sync)
+		write := commitBatch
+		if c.size() > s.maxBatchBytes {
+			write = s.commitBulk
 		}
-		if err != nil {
+		if err := write(db, c, c.smallRecords(s.number.Load()+1)); err != nil {
 			return s.fuse.blow(err) // later checkpoints would build on this one
 		}
 		s.number.Add(1)
@@ -54,40 +55,91 @@ func (s *Store) Commit(c *Checkpoint) error {
 	})
 }
 
-func (c *Checkpoint) sizeHint() int { return 48 * (len(c.Graph.Pairs) + len(c.Graph.Vertices)) }
+// size is about the number of bytes that the graph's records take in a batch.
+func (c *Checkpoint) size() int {
+	const framing = 8
+	size := (framing+pairSize)*len(c.Graph.Pairs) + (framing+vertexSize)*len(c.Graph.Vertices)
+	for i := range c.Graph.Pairs {
+		size += len(c.Graph.Pairs[i].Src) + len(c.Graph.Pairs[i].Dst)
+	}
+	for i := range c.Graph.Vertices {
+		size += len(c.Graph.Vertices[i].ID)
+	}
+	return size
+}
 
-func (c *Checkpoint) fill(batch *pebble.Batch, number uint64) (err error) {
+// smallRecords returns all but the pairs and vertices, by key.
+func (c *Checkpoint) smallRecords(number uint64) map[string][]byte {
+	graph := &c.Graph
+	records := map[string][]byte{string(headKey): head{number, graph.Seq, graph.Clock, graph.X, graph.Y}.encode()}
+	for name, note := range c.Notes {
+		records[string(noteKey(name))] = note
+	}
+	for _, entry := range c.Entries {
+		if from, trimmed := c.KeepFrom[entry.Log]; !trimmed || entry.At >= from {
+			records[string(entryKey(entry.Log, entry.At))] = entry.Value
+		}
+	}
+	return records
+}
+
+func commitBatch(db *pebble.DB, c *Checkpoint, small map[string][]byte) error {
+	batch := db.NewBatchWithSize(c.size())
+	defer batch.Close()
+	if err := c.write(batchSink{batch}, small, inOrder(c.Graph.Pairs), inOrder(c.Graph.Vertices)); err != nil {
+		return err
+	}
+	return batch.Commit(pebble.Sync)
+}
+
+func inOrder[T any](records []T) iter.Seq[*T] {
+	return func(yield func(*T) bool) {
+		for i := 0; i < len(records) && yield(&records[i]); i++ {
+		}
+	}
+}
+
+// A sink takes a checkpoint's records: it is a batch, or a table.
+type sink interface {
+	Set(key, value []byte) error
+	Delete(key []byte) error
+	DeleteRange(start, end []byte) error
+}
+
+type batchSink struct{ batch *pebble.Batch }
+
+func (s batchSink) Set(key, value []byte) error         { return s.batch.Set(key, value, nil) }
+func (s batchSink) Delete(key []byte) error             { return s.batch.Delete(key, nil) }
+func (s batchSink) DeleteRange(start, end []byte) error { return s.batch.DeleteRange(start, end, nil) }
+
+// write gives keys in rising order, if the pairs and vertices come so.
+func (c *Checkpoint) write(
+	to sink, small map[string][]byte, pairs iter.Seq[*maintain.PairState], vertices iter.Seq[*maintain.VertexState],
+) (err error) {
 	put := func(key, value []byte, forgotten bool) {
 		switch {
 		case err != nil:
 		case forgotten:
-			err = batch.Delete(key, nil)
+			err = to.Delete(key)
 		default:
-			err = batch.Set(key, value, nil)
+			err = to.Set(key, value)
 		}
 	}
 
-	graph := &c.Graph
-	put(headKey, head{number, graph.Seq, graph.Clock, graph.X, graph.Y}.encode(), false)
+	for _, key := range slices.Sorted(maps.Keys(small)) {
+		put([]byte(key), small[key], false)
+	}
 	var key, value []byte
-	for i := range graph.Pairs {
-		pair := &graph.Pairs[i]
+	for pair := range pairs {
 		key, value = appendPairKey(key[:0], pair), appendPairValue(value[:0], pair)
 		put(key, value, pair.Forgotten)
 	}
-	for i := range graph.Vertices {
-		vertex := &graph.Vertices[i]
+	for vertex := range vertices {
 		key, value = appendVertexKey(key[:0], vertex), appendVertexValue(value[:0], vertex)
 		put(key, value, vertex.Forgotten)
 	}
-	for name, note := range c.Notes {
-		put(noteKey(name), note, false)
-	}
-	for _, entry := range c.Entries {
-		put(entryKey(entry.Log, entry.At), entry.Value, false)
-	}
-	for log, from := range c.KeepFrom {
-		err = errors.Join(err, batch.DeleteRange([]byte{byte(log)}, entryKey(log, from), nil))
+	for _, log := range slices.Sorted(maps.Keys(c.KeepFrom)) {
+		err = errors.Join(err, to.DeleteRange([]byte{byte(log)}, entryKey(log, c.KeepFrom[log])))
 	}
 	return err
 }

@@ -25,6 +25,8 @@ type Store struct {
 	lock   *pebble.Lock
 	fuse   *fuse
 
+	maxBatchBytes int // a larger checkpoint is committed in bulk
+
 	mu      sync.RWMutex // held for writing only to open or close db
 	db      *pebble.DB
 	witness vfs.File      // nil while read-only
@@ -41,7 +43,7 @@ func OpenOrCreate(folder string) (*Store, error) { return open(vfs.Default, fold
 
 func open(fs vfs.FS, folder string, mayCreate bool) (*Store, error) {
 	folder = filepath.Clean(folder)
-	s := &Store{fs: fs, folder: folder, fuse: newFuse(folder)}
+	s := &Store{fs: fs, folder: folder, fuse: newFuse(folder), maxBatchBytes: maxBatchBytes}
 	if err := s.claimFolder(mayCreate); err != nil {
 		return nil, err
 	}
@@ -78,11 +80,12 @@ func (s *Store) AllowWrites() error {
 	if err := s.openPebble(s.options()); err != nil {
 		return s.fuse.blow(err)
 	}
+	_ = s.fs.Remove(s.path(bulkFile)) // there is one only after a crash
 	return s.openWitness()
 }
 
 func (s *Store) options() *pebble.Options {
-	return &pebble.Options{
+	options := &pebble.Options{
 		FS:   fusedFS{s.fs, s.fuse},
 		Lock: s.lock,
 		// Pinned, so that a newer library never rewrites a store. This version can tell a damaged
@@ -103,6 +106,9 @@ func (s *Store) options() *pebble.Options {
 			DataCorruption:  func(pebble.DataCorruptionInfo) {}, // the reader gets it as an error
 		},
 	}
+	// A bulk commit goes straight into the manifest, where a read-only start and a backup see it.
+	options.Experimental.DisableIngestAsFlushable = func() bool { return true }
+	return options
 }
 
 func (s *Store) openPebble(options *pebble.Options) error {

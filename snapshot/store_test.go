@@ -127,7 +127,13 @@ func TestReopenedStoreHoldsWhatWasCommitted(t *testing.T) {
 }
 
 func TestLogsAreOrderedAndTrimmed(t *testing.T) {
+	t.Run("batch", func(t *testing.T) { testLogs(t, maxBatchBytes) })
+	t.Run("bulk", func(t *testing.T) { testLogs(t, -1) })
+}
+
+func testLogs(t *testing.T, maxBatchBytes int) {
 	s := writable(t, vfs.NewMem(), "store")
+	s.maxBatchBytes = maxBatchBytes
 	c := &Checkpoint{Entries: []Entry{{Alerts, 1, []byte("other")}, {Members, 1, []byte("other")}}}
 	for _, at := range []int64{7, math.MinInt64, -3, 0, math.MaxInt64, 256} {
 		c.Entries = append(c.Entries, Entry{History, at, fmt.Append(nil, at)})
@@ -153,7 +159,7 @@ func TestLogsAreOrderedAndTrimmed(t *testing.T) {
 	check(History, 255, math.MinInt64, 2, 7, 0)
 	check(History, 7, 7, 9, 7)
 
-	must(t, s.Commit(&Checkpoint{KeepFrom: map[Log]int64{History: 7}}))
+	must(t, s.Commit(&Checkpoint{Entries: []Entry{{History, 6, nil}}, KeepFrom: map[Log]int64{History: 7, Alerts: 1}}))
 	check(History, math.MinInt64, 256, 9, 7, 256)
 	check(Alerts, 0, 9, 9, 1)
 }
@@ -181,7 +187,8 @@ func TestBackupDuringCommits(t *testing.T) {
 	commitAll(t, s, checkpoints[:10])
 	var committing sync.WaitGroup
 	committing.Go(func() {
-		for _, c := range checkpoints[10:] {
+		for i, c := range checkpoints[10:] {
+			s.maxBatchBytes = i % 3 * maxBatchBytes
 			if err := s.Commit(c); err != nil {
 				t.Error(err)
 			}
