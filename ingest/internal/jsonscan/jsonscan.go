@@ -37,13 +37,13 @@ type Value struct {
 // Members calls visit with each member of the object that is the whole of text.
 func Members(text string, visit func(name string, v Value)) error {
 	s := scanner{text: text}
-	if s.peek() != '{' || !s.object(1, visit) {
-		return s.fault()
-	}
-	if s.peek(); s.at < len(text) {
-		return s.fault()
-	}
-	return nil
+	return s.finish(s.peek() == '{' && s.object(1, visit))
+}
+
+// Elements calls visit with each element of the array that is the whole of text.
+func Elements(text string, visit func(Value)) error {
+	s := scanner{text: text}
+	return s.finish(s.peek() == '[' && s.array(1, visit))
 }
 
 // Text returns a string's content, or any other value as it was written.
@@ -106,8 +106,11 @@ type scanner struct {
 	tooDeep bool
 }
 
-func (s *scanner) fault() error {
+// finish says what is wrong, unless all was well and only white space is left.
+func (s *scanner) finish(ok bool) error {
 	switch {
+	case ok && s.peek() == 0 && s.at == len(s.text):
+		return nil
 	case s.tooDeep:
 		return fmt.Errorf("JSON nested more than %d deep", MaxDepth)
 	case s.at >= len(s.text):
@@ -167,12 +170,15 @@ func (s *scanner) object(depth int, visit func(string, Value)) bool {
 	}
 }
 
-func (s *scanner) array(depth int) bool {
+func (s *scanner) array(depth int, visit func(Value)) bool {
 	s.at++
 	if s.token(']') {
 		return true
 	}
 	for v := (Value{}); s.value(depth, &v); {
+		if visit != nil {
+			visit(v)
+		}
 		if !s.token(',') {
 			return s.token(']')
 		}
@@ -193,7 +199,7 @@ func (s *scanner) value(depth int, v *Value) (ok bool) {
 		} else if first == '{' {
 			ok = s.object(depth+1, nil)
 		} else {
-			ok = s.array(depth + 1)
+			ok = s.array(depth+1, nil)
 		}
 	case 't':
 		v.Kind, ok = Bool, s.word("true")

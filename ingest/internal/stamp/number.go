@@ -73,6 +73,20 @@ func ParseNumber(text string) (n Number, ok bool) {
 	return n, ok
 }
 
+// Float returns n, roughly.
+func (n Number) Float() float64 {
+	x := float64(n.digits)
+	if n.exponent < 0 {
+		x /= math.Pow10(int(-n.exponent))
+	} else if n.exponent > 0 && x != 0 {
+		x *= math.Pow10(int(n.exponent))
+	}
+	if n.negative {
+		return -x
+	}
+	return x
+}
+
 // Unit tells the unit of a Unix time by its size.
 func (n Number) Unit() Unit {
 	switch whole, fits := n.scaled(0); {

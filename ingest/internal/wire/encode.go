@@ -3,7 +3,6 @@ package wire
 import (
 	"bytes"
 	"fmt"
-	"math"
 	"strconv"
 
 	"github.com/thicket-graph/thicket/maintain"
@@ -24,7 +23,7 @@ func AppendJSON(b []byte, u *maintain.Update) []byte {
 	}
 	if u.Op == maintain.SetInfluence {
 		b = strconv.AppendFloat(appendName(b, "value"), u.Value, 'g', -1, 64)
-	} else if u.Time != math.MinInt64 {
+	} else if u.Time != maintain.Never {
 		b = appendSeconds(appendName(b, "time"), u.Time)
 	}
 	if u.Op == maintain.Add && u.Weight != 1 {

@@ -111,7 +111,7 @@ func TestBadLineIsNamedAndAddsNothing(t *testing.T) {
 }
 
 func TestEncodingLeavesOutDefaults(t *testing.T) {
-	u := add("a", "b", -1<<63, 1)
+	u := add("a", "b", maintain.Never, 1)
 	if got := string(AppendJSON(nil, &u)); got != `{"src":"a","dst":"b"}` {
 		t.Error(got)
 	}

@@ -1,0 +1,223 @@
+package columns
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// maxGuessed is how many columns are looked at for a role that no name settles.
+const maxGuessed = 32
+
+// Convention is what a file's format says of the columns after the two ends.
+type Convention int
+
+// The conventions.
+const (
+	NoConvention Convention = iota
+	Weighted                // a weight, then a time
+	Dynamic                 // 1 to add or -1 to remove, then a time
+)
+
+// Survey finishes a layout from the cells of the whole table.
+type Survey struct {
+	Layout
+	Names    []string
+	Watched  []int      // the columns that Add looks at
+	Profiles []*Profile // by column; nil unless watched
+}
+
+// NewSurvey starts from the roles that names have settled.
+func NewSurvey(l Layout, names []string) *Survey {
+	s := &Survey{Layout: l, Names: names, Profiles: make([]*Profile, len(names))}
+	guessing := l[Src] == open || l[Dst] == open || l[Time] == open
+	for column, name := range names {
+		name = plain(name)
+		watch := guessing && column < maxGuessed || maybeWeight.MatchString(name) || maybeOp.MatchString(name) || maybeTime.MatchString(name)
+		if role := Role(slices.Index(l[:], column)); role >= 0 {
+			watch = role == Time || role == Weight || role == Value
+		}
+		if watch {
+			s.Watched, s.Profiles[column] = append(s.Watched, column), new(Profile)
+		}
+	}
+	return s
+}
+
+// Add takes the table's next row.
+func (s *Survey) Add(cells []string, line int) {
+	for _, column := range s.Watched {
+		if column < len(cells) {
+			s.Profiles[column].Add(cells[column], line)
+		}
+	}
+}
+
+// free lists the watched columns without a role that pass the test.
+func (s *Survey) free(test func(name string, p *Profile) bool) (found []int) {
+	for _, column := range s.Watched {
+		if p := s.Profiles[column]; !s.uses(column) && p.filled > 0 && test(plain(s.Names[column]), p) {
+			found = append(found, column)
+		}
+	}
+	return found
+}
+
+func (s *Survey) claimIf(role Role, test func(name string, p *Profile) bool) error {
+	if s.Layout[role] != open {
+		return nil
+	}
+	return s.claimOnly(s.Names, role, s.free(test))
+}
+
+func holdsDates(_ string, p *Profile) bool { return p.most(p.dates) }
+
+// Finish gives out the roles that are still open. needTimes settles a column that could be times or weights.
+func (s *Survey) Finish(convention Convention, needTimes bool) error {
+	l := &s.Layout
+	if l.Has(Time) && s.Profiles[l[Time]].filled == 0 {
+		l[Time] = open
+	} else if l.Has(Time) && s.Profiles[l[Time]].most(s.Profiles[l[Time]].clocks) && l[Clock] == open {
+		l[Clock], l[Time] = l[Time], open
+	}
+	err := errors.Join(
+		s.claimIf(Op, func(name string, p *Profile) bool {
+			return maybeOp.MatchString(name) && p.removes > 0 || name == "" && p.ops == p.filled
+		}),
+		s.claimIf(Weight, func(name string, p *Profile) bool { return maybeWeight.MatchString(name) && p.numeric() }),
+		s.claimIf(Time, func(name string, p *Profile) bool { return maybeTime.MatchString(name) && p.surelyTimes() }),
+	)
+	if err == nil {
+		err = s.claimIf(Time, holdsDates)
+	}
+	if err != nil {
+		return err
+	}
+	if next := l[Time] + 1; l.Has(Time) && l[Clock] == open && slices.Contains(s.free(holdsClocks), next) {
+		l[Clock] = next
+	}
+	if l.Has(Src) && l.Has(Dst) && hasHeader(s.Names) {
+		// Under an unknown name, large numbers are as likely IDs as times, unless they are in order.
+		return s.claimIf(Time, func(_ string, p *Profile) bool { return p.surelyTimes() && (needTimes || p.inOrder()) })
+	}
+	return s.byPosition(convention, needTimes)
+}
+
+func holdsClocks(_ string, p *Profile) bool { return p.most(p.clocks) }
+
+// byPosition takes the first two columns that are left as the ends, and judges the others by their cells.
+func (s *Survey) byPosition(convention Convention, needTimes bool) error {
+	l := &s.Layout
+	rest := slices.DeleteFunc(s.unclaimed(s.Names), func(column int) bool {
+		return s.Profiles[column] != nil && s.Profiles[column].filled == 0
+	})
+	if len(rest) >= 3 && l[Src] == open && l[Dst] == open && convention == NoConvention {
+		var err error
+		if rest, err = s.dropLeader(rest); err != nil {
+			return err
+		}
+	}
+	knewOneEnd := l.Has(Src) != l.Has(Dst)
+	for _, end := range []Role{Src, Dst} {
+		if l[end] == open && len(rest) > 0 {
+			l[end], rest = rest[0], rest[1:]
+		}
+	}
+	if !l.Has(Src) || !l.Has(Dst) {
+		return fmt.Errorf("an edge needs a source and a target, but the columns are %s", labels(s.Names))
+	}
+	if len(rest) == 0 {
+		return nil
+	}
+	if convention != NoConvention {
+		s.followConvention(convention, rest)
+		return nil
+	}
+	// Text in third place may be the target, as in "ann follows bob". After two columns of numbers, it is a label.
+	third, src := s.Profiles[rest[0]], s.Profiles[l[Src]]
+	labelled := third != nil && !third.numeric() && (src == nil || src.numeric() && s.Profiles[l[Dst]].numeric())
+	if knewOneEnd || third == nil || !third.numeric() && !labelled || hasHeader(s.Names) && (l.Has(Time) || l.Has(Weight)) {
+		return fmt.Errorf("cannot tell the source and the target among the columns %s: name them, as in --columns src=%s,dst=%s",
+			labels(s.Names), label(s.Names, l[Src]), label(s.Names, l[Dst]))
+	}
+	return s.timeAndWeight(needTimes)
+}
+
+// dropLeader sets aside a first column that is not the source: a time, or the rows' numbers.
+func (s *Survey) dropLeader(rest []int) ([]int, error) {
+	first, second, third := s.Profiles[rest[0]], s.Profiles[rest[1]], s.Profiles[rest[2]]
+	if first == nil || second == nil || third == nil || !first.numeric() {
+		return rest, nil
+	}
+	if first.surelyTimes() && s.Layout[Time] == open && !second.surelyTimes() && !third.surelyTimes() {
+		if third.numeric() {
+			return nil, errors.New("the first column could hold times or sources: choose --columns time,src,dst or --columns src,dst,weight")
+		}
+		s.Layout[Time] = rest[0]
+		return rest[1:], nil
+	}
+	counts := first.rises == first.filled-1 && first.least <= 1 && first.greatest-first.least == float64(first.rises)
+	if counts && !third.numeric() && !second.numeric() {
+		s.Profiles[rest[0]].filled = 0 // no role may take it
+		return rest[1:], nil
+	}
+	return rest, nil
+}
+
+func (s *Survey) followConvention(convention Convention, rest []int) {
+	roles := []Role{Weight, Time}
+	if third := s.Profiles[rest[0]]; convention == Dynamic {
+		roles[0] = Op
+	} else if len(rest) == 1 && third != nil && third.surelyTimes() {
+		roles = roles[1:]
+	}
+	for i, role := range roles[:min(len(roles), len(rest))] {
+		if s.Layout[role] == open {
+			s.Layout[role] = rest[i]
+		}
+	}
+}
+
+func (s *Survey) timeAndWeight(needTimes bool) error {
+	l := &s.Layout
+	for _, test := range []func(*Profile) bool{(*Profile).surelyTimes, (*Profile).countsUp} {
+		if err := s.claimIf(Time, func(_ string, p *Profile) bool { return test(p) }); err != nil {
+			return err
+		}
+	}
+	doubtful := s.free(func(_ string, p *Profile) bool { return p.perhapsTimes() })
+	if l[Time] == open && len(doubtful) > 0 {
+		if !needTimes || len(doubtful) > 1 {
+			return fmt.Errorf("column %s could hold times or weights: choose --columns time=%[1]s or --columns weight=%[1]s", label(s.Names, doubtful[0]))
+		}
+		l[Time] = doubtful[0]
+	}
+	return s.claimIf(Weight, func(_ string, p *Profile) bool { return p.numeric() })
+}
+
+// surelyTimes is true of dates, and of numbers that are Unix times of our age.
+func (p *Profile) surelyTimes() bool {
+	return p.most(p.dates) || p.numeric() && (10*p.modern >= 9*p.numbers || p.compact == p.numbers || p.most(p.modern) && p.least == 0)
+}
+
+// inOrder allows a few steps back, as logs have.
+func (p *Profile) inOrder() bool { return p.numeric() && p.least >= 0 && p.rises > 10*p.falls }
+
+// countsUp is true of times that count from some start. Weights can be sorted too, but are then small or fractions.
+func (p *Profile) countsUp() bool {
+	const greatestRating = 10
+	return p.inOrder() && (p.fractions == 0 || p.least == 0) && (p.greatest > greatestRating || p.least == 0 && p.rises > 1)
+}
+
+// perhapsTimes is true of other sorted numbers, and of large ones that lack the long tail of weights.
+func (p *Profile) perhapsTimes() bool {
+	const rowsToJudge = 20
+	if p.inOrder() {
+		return p.fractions == 0 || p.numbers >= rowsToJudge
+	}
+	even := p.sum/float64(p.numbers) > p.greatest/5
+	return p.numeric() && p.fractions == 0 && even && (p.least == 0 && p.greatest >= 1000 || p.least > 0 && p.greatest >= 1e4 && p.numbers >= rowsToJudge)
+}
+
+// OnlySigns reports whether the column holds just 1 and -1, which could also mean add and remove.
+func (p *Profile) OnlySigns() bool { return p.signs == p.filled && p.least < 0 }

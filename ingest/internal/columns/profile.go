@@ -1,0 +1,164 @@
+package columns
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/thicket-graph/thicket/ingest/internal/stamp"
+	"github.com/thicket-graph/thicket/ingest/internal/wire"
+	"github.com/thicket-graph/thicket/maintain"
+)
+
+// Profile is what the cells of one column look like, taken together. The zero Profile has seen none.
+type Profile struct {
+	filled                            int // cells that are not empty
+	numbers, dates, clocks            int
+	ops, removes                      int // words for adding and removing; those for removing
+	points, commas                    int // numbers that read only with that decimal mark
+	fractions, signs, modern, compact int // numbers that are not whole; ±1; like Unix times; like 20240131
+	rises, falls                      int // from one number to the next
+	least, greatest, sum, previous    float64
+	units                             [4]magnitude // by stamp.Unit / 3
+
+	eitherMark                        example // 1,234
+	eitherOrder, dayFirst, monthFirst example // 01/02/2024, 31/01/2024, 01/31/2024
+}
+
+// magnitude sums up the numbers whose size suggests one unit of time.
+type magnitude struct {
+	count, modern   int
+	least, greatest float64
+	first           example
+}
+
+type example struct {
+	cell string
+	line int
+}
+
+func (e example) String() string { return fmt.Sprintf("%s (line %d)", wire.Quote(e.cell), e.line) }
+
+func (e *example) note(cell string, line int) {
+	if e.cell == "" {
+		*e = example{strings.Clone(cell), line}
+	}
+}
+
+// Add takes the column's next cell.
+func (p *Profile) Add(cell string, line int) {
+	if cell == "" {
+		return
+	}
+	p.filled++
+	if p.addNumber(cell, line) {
+		return
+	}
+	if date, ok := stamp.ParseDate(cell); ok {
+		p.dates++
+		switch matters, dayFirst, monthFirst := date.Orders(); {
+		case !matters:
+		case dayFirst && monthFirst:
+			p.eitherOrder.note(cell, line)
+		case dayFirst:
+			p.dayFirst.note(cell, line)
+		case monthFirst:
+			p.monthFirst.note(cell, line)
+		}
+	} else if stamp.IsClock(cell) {
+		p.clocks++
+	} else if op, ok := opWords[strings.ToLower(cell)]; ok {
+		p.ops++
+		if op == maintain.Remove {
+			p.removes++
+		}
+	}
+}
+
+func (p *Profile) addNumber(cell string, line int) bool {
+	n, _, withPoint := Point.parse(cell)
+	if !withPoint && strings.Contains(cell, ",") || withPoint && strings.ContainsAny(cell, ".,") || strings.Count(cell, ".") > 1 {
+		// Only a mark that three digits follow can be read both ways.
+		var other stamp.Number
+		withComma := false
+		if !withPoint || len(cell)-strings.LastIndexAny(cell, ".,") == len(".000") {
+			other, _, withComma = Comma.parse(cell)
+		}
+		switch {
+		case withPoint && withComma:
+			p.eitherMark.note(cell, line)
+		case withPoint:
+			p.points++
+		case withComma:
+			p.commas++
+			n = other
+		default:
+			return false
+		}
+	} else if !withPoint {
+		return false
+	}
+	p.addValue(n, cell, line)
+	return true
+}
+
+func (p *Profile) addValue(n stamp.Number, cell string, line int) {
+	x := n.Float()
+	switch p.numbers++; {
+	case p.numbers == 1:
+		p.least, p.greatest = x, x
+	case x > p.previous:
+		p.rises++
+	case x < p.previous:
+		p.falls++
+	}
+	p.least, p.greatest, p.sum, p.previous = min(p.least, x), max(p.greatest, x), p.sum+x, x
+	if x != math.Trunc(x) {
+		p.fractions++
+	} else if math.Abs(x) == 1 {
+		p.signs++
+	} else if p.compact == p.numbers-1 && isCompactDate(cell) {
+		p.compact++
+	}
+
+	unit := n.Unit()
+	m := &p.units[unit/3]
+	if m.count++; m.count == 1 {
+		m.least = math.Abs(x)
+		m.first.note(cell, line)
+	}
+	m.least, m.greatest = min(m.least, math.Abs(x)), max(m.greatest, math.Abs(x))
+	const year1973, year2100 = 1e17, 4102444800e9
+	if nanos, _ := n.In(unit); year1973 <= nanos && nanos < year2100 {
+		m.modern++
+		p.modern++
+	}
+}
+
+// most reports whether count is all but a few of the filled cells. The rest may be bad rows.
+func (p *Profile) most(count int) bool { return 2*count >= p.filled && count > 0 }
+
+func (p *Profile) numeric() bool { return p.most(p.numbers) }
+
+// IsValue reports whether a cell is a number or a date, and so no column's name.
+func IsValue(cell string) bool {
+	var p Profile
+	p.Add(cell, 0)
+	return p.numbers+p.dates+p.clocks > 0
+}
+
+var opWords = map[string]maintain.Op{
+	"add": maintain.Add, "insert": maintain.Add, "create": maintain.Add, "follow": maintain.Add,
+	"+": maintain.Add, "+1": maintain.Add, "1": maintain.Add, "": maintain.Add,
+	"remove": maintain.Remove, "delete": maintain.Remove, "del": maintain.Remove, "unfollow": maintain.Remove,
+	"-": maintain.Remove, "-1": maintain.Remove,
+}
+
+// ParseOp reads a cell of the op column.
+func ParseOp(cell string) (maintain.Op, error) {
+	word := strings.ToLower(cell)
+	if op, ok := opWords[word]; ok {
+		return op, nil
+	}
+	return wire.ParseOp(word)
+}

@@ -1,0 +1,146 @@
+package dataset
+
+import (
+	"fmt"
+	"unicode/utf8"
+
+	"github.com/thicket-graph/thicket/ingest/internal/columns"
+	"github.com/thicket-graph/thicket/ingest/internal/table"
+	"github.com/thicket-graph/thicket/maintain"
+)
+
+// What keeps the two sides of a bipartite graph apart.
+const srcPrefix, dstPrefix = "src:", "dst:"
+
+// convert turns a row into an update, or two if edges go both ways.
+func (r *reading) convert(row *table.Row) error {
+	u, err := &r.update, row.Err
+	if err == nil {
+		err = r.parse(u, row.Cells)
+	}
+	if err == nil {
+		err = r.check(u)
+	}
+	if err != nil {
+		return r.reject(row, err)
+	}
+
+	r.rows++
+	if u.Op != maintain.SetInfluence && r.layout.Has(columns.Time) {
+		if u.Time < r.From || u.Time >= r.Until {
+			r.outside++
+			return nil
+		}
+		r.unsorted = r.unsorted || u.Time < r.previous
+		r.first, r.last, r.previous = min(r.first, u.Time), max(r.last, u.Time), u.Time
+	}
+	isLoop := u.Src == u.Dst // also true of updates that have no ends
+	if isLoop && u.Op == maintain.Add {
+		r.selfLoops++
+	}
+	if err := r.keep(u); err != nil || !r.Undirected || isLoop {
+		return err
+	}
+	u.Src, u.Dst = u.Dst, u.Src
+	return r.keep(u)
+}
+
+// check lets an update pass without a time, which its receiver will give it.
+func (r *reading) check(u *maintain.Update) error {
+	at := u.Time
+	if at == maintain.Never {
+		u.Time = 0
+	}
+	err := u.Validate()
+	if err == nil && r.Check != nil {
+		err = r.Check(u)
+	}
+	u.Time = at
+	return err
+}
+
+func (r *reading) keep(u *maintain.Update) error {
+	r.into.Len++
+	return r.into.Add(u)
+}
+
+// reject counts a bad row, or makes it the error that ends the run.
+func (r *reading) reject(row *table.Row, reason error) error {
+	if r.bad++; r.bad > 1 {
+		return nil
+	}
+	r.firstBad = fmt.Errorf("%s %d: %w", r.table.Unit, row.Number, reason)
+	switch {
+	case r.SkipBad:
+		return nil
+	case r.Influence:
+		return r.firstBad
+	}
+	return fmt.Errorf("%w (--skip-bad goes on without such rows)", r.firstBad)
+}
+
+func (r *reading) parse(u *maintain.Update, cells []string) (err error) {
+	l := &r.layout
+	// An influence has no time, and takes the one before it so as to keep its place.
+	*u = maintain.Update{Time: r.previous}
+	if r.Influence {
+		u.Op = maintain.SetInfluence
+	} else if l.Has(columns.Op) {
+		if u.Op, err = columns.ParseOp(l.Cell(cells, columns.Op)); err != nil {
+			return err
+		}
+	}
+
+	switch u.Op {
+	case maintain.Add, maintain.Remove:
+		if u.Src, err = r.id(cells, columns.Src); err == nil {
+			u.Dst, err = r.id(cells, columns.Dst)
+		}
+		if r.Bipartite {
+			u.Src, u.Dst = srcPrefix+u.Src, dstPrefix+u.Dst
+		}
+	case maintain.RemoveVertex, maintain.SetInfluence:
+		u.Vertex, err = r.id(cells, columns.Vertex)
+	}
+	if err != nil {
+		return err
+	}
+	if u.Op == maintain.SetInfluence {
+		u.Value, err = r.numberMark.Float(columns.Value, l.Cell(cells, columns.Value))
+		return err
+	}
+	if l.Has(columns.Time) {
+		cell := l.Cell(cells, columns.Time)
+		if l.Has(columns.Clock) && cell != "" {
+			cell += " " + l.Cell(cells, columns.Clock)
+		}
+		if u.Time, err = r.Times.Parse(cell); err != nil {
+			return err
+		}
+	}
+	if u.Op == maintain.Add {
+		u.Weight, err = r.weight(cells)
+	}
+	return err
+}
+
+func (r *reading) id(cells []string, role columns.Role) (string, error) {
+	id := r.layout.Cell(cells, role)
+	if id == "" {
+		return "", fmt.Errorf("%s: missing", role)
+	}
+	if !utf8.ValidString(id) {
+		return "", fmt.Errorf("%s: %.60q is not UTF-8, though other text in the file is: save it in one encoding", role, id)
+	}
+	return id, nil
+}
+
+func (r *reading) weight(cells []string) (float64, error) {
+	if cell := r.layout.Cell(cells, columns.Weight); cell != "" {
+		return r.numberMark.Float(columns.Weight, cell)
+	}
+	if r.layout.Has(columns.Weight) {
+		r.weightless++
+	}
+	return 1, nil
+}

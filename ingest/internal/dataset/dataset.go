@@ -1,0 +1,96 @@
+// Package dataset reads files into one stream of updates in order of time.
+//
+// Each file is scanned twice. The first scan decides what only a whole column can tell, such as
+// the unit of its times. The second turns rows into updates, so that every bad row is found
+// before the first update is used.
+package dataset
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/thicket-graph/thicket/ingest/internal/columns"
+	"github.com/thicket-graph/thicket/ingest/internal/table"
+	"github.com/thicket-graph/thicket/ingest/internal/timesort"
+	"github.com/thicket-graph/thicket/ingest/internal/unpack"
+	"github.com/thicket-graph/thicket/maintain"
+)
+
+// Settings are ingest.FileOptions, parsed.
+type Settings struct {
+	Columns     columns.Spec
+	Times       columns.Times
+	Mark        columns.Mark // 0 to decide by column
+	Member      string
+	From, Until int64
+
+	Undirected, Bipartite, SkipBad, NeedTimes bool
+	Influence                                 bool // the files hold vertices and values, not edges
+
+	Stdin io.Reader
+	Check func(*maintain.Update) error
+}
+
+// Dataset is the updates of some files.
+type Dataset struct {
+	timesort.Sorter
+	Len         int
+	First, Last int64 // of the times; maintain.Never if there are none
+	Summaries   []string
+
+	rows           int    // good ones, kept or not
+	timed, untimed string // the name of a file of each kind
+}
+
+// Read reads the files whole. Close the result.
+func Read(ctx context.Context, paths []string, s Settings) (*Dataset, error) {
+	d := &Dataset{First: math.MaxInt64, Last: maintain.Never}
+	if err := d.read(ctx, paths, s); err != nil {
+		d.Close()
+		return nil, err
+	}
+	d.First = min(d.First, d.Last)
+	return d, nil
+}
+
+func (d *Dataset) read(ctx context.Context, paths []string, s Settings) error {
+	walker := unpack.Walker{Stdin: s.Stdin, Member: s.Member, Visit: func(f unpack.File) error { return d.readFile(ctx, f, s) }}
+	for _, path := range paths {
+		if err := walker.Walk(ctx, path); err != nil {
+			return err
+		}
+	}
+	switch {
+	case d.rows == 0 && len(d.Summaries) == 1:
+		return errors.New(d.Summaries[0])
+	case d.rows == 0:
+		return errors.New("the files hold no rows")
+	case d.timed != "" && d.untimed != "":
+		return fmt.Errorf("%s has times and %s has none, so they cannot be merged: --columns time=none reads one after the other", d.timed, d.untimed)
+	}
+	return d.Finish()
+}
+
+func (d *Dataset) readFile(ctx context.Context, f unpack.File, s Settings) error {
+	t, err := table.Open(f, s.Columns.Mentions)
+	if err != nil {
+		return err
+	}
+	r := &reading{Settings: s, table: t, into: d, first: math.MaxInt64, last: maintain.Never}
+	r.Undirected, r.Bipartite = s.Undirected || t.Undirected, s.Bipartite || t.Bipartite
+	if err := r.read(ctx); err != nil {
+		return err
+	}
+	d.Summaries = append(d.Summaries, r.summary(f))
+	d.rows += r.rows
+	d.First, d.Last = min(d.First, r.first), max(d.Last, r.last)
+	if r.rows > 0 && r.layout.Has(columns.Time) {
+		d.timed = f.Name
+	} else if r.rows > 0 {
+		d.untimed = f.Name
+	}
+	return nil
+}

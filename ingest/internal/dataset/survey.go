@@ -1,0 +1,124 @@
+package dataset
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/thicket-graph/thicket/ingest/internal/columns"
+	"github.com/thicket-graph/thicket/ingest/internal/table"
+	"github.com/thicket-graph/thicket/maintain"
+)
+
+// reading is the work on one file.
+type reading struct {
+	Settings
+	table *table.Table
+	into  *Dataset
+
+	// What the survey decides, beside Times.
+	layout     columns.Layout
+	numberMark columns.Mark // of weights and values
+	onlySigns  bool
+
+	tally
+	first, last int64           // of the times that were kept
+	previous    int64           // the time of the row before
+	update      maintain.Update // reused, since Check would make each one escape to the heap
+}
+
+func (r *reading) read(ctx context.Context) error {
+	if len(r.table.Names) == 0 {
+		return nil
+	}
+	survey, rows, err := r.survey(ctx)
+	if err != nil || rows == 0 {
+		return err
+	}
+	if err := r.settle(survey); err != nil {
+		return err
+	}
+	r.previous = maintain.Never
+	return r.scan(ctx, r.layout.Used(), r.convert)
+}
+
+func (r *reading) scan(ctx context.Context, wanted []int, visit func(*table.Row) error) error {
+	rows := 0
+	return r.table.Scan(wanted, func(row *table.Row) error {
+		if rows++; rows%4096 == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		return visit(row)
+	})
+}
+
+// survey scans the file for its columns' profiles. It starts again if JSON shows new keys late.
+func (r *reading) survey(ctx context.Context) (s *columns.Survey, rows int, err error) {
+	for s == nil || len(s.Names) < len(r.table.Names) {
+		names := slices.Clone(r.table.Names)
+		var layout columns.Layout
+		if r.Influence {
+			layout, err = columns.ForInfluence(names)
+		} else {
+			layout, err = columns.ByName(names, r.Columns)
+		}
+		if err != nil {
+			return nil, 0, err
+		}
+		s, rows = columns.NewSurvey(layout, names), 0
+		err = r.scan(ctx, s.Watched, func(row *table.Row) error {
+			if row.Err != nil && !r.SkipBad {
+				return r.reject(row, row.Err) // it may be why the columns make no sense
+			}
+			if rows++; row.Err == nil {
+				s.Add(row.Cells, row.Number)
+			}
+			return nil
+		})
+		if err != nil {
+			return nil, 0, err
+		}
+	}
+	return s, rows, nil
+}
+
+func (r *reading) settle(s *columns.Survey) (err error) {
+	needTimes := r.NeedTimes || r.From != maintain.Never || r.Until != math.MaxInt64
+	if !r.Influence {
+		if err := s.Finish(r.table.Convention, needTimes || r.Times.Given()); err != nil {
+			return err
+		}
+	}
+	r.layout, r.numberMark = s.Layout, columns.Point
+	for _, role := range []columns.Role{columns.Value, columns.Weight} {
+		if s.Has(role) {
+			p := s.Profiles[s.Layout[role]]
+			if r.numberMark, err = r.mark(p); err != nil {
+				return fmt.Errorf("%s: %w", role, err)
+			}
+			r.onlySigns = p.OnlySigns() && s.Names[s.Layout[role]] == "" && r.table.Convention == columns.NoConvention
+		}
+	}
+	if !s.Has(columns.Time) {
+		if needTimes {
+			return errors.New("it has no times (read as " + s.Describe(s.Names) + "), which --window, --every, --speed, --from and --until need: if a column holds them, name it, as in --columns time=3")
+		}
+		return nil
+	}
+	p, name := s.Profiles[s.Layout[columns.Time]], s.Names[s.Layout[columns.Time]]
+	if r.Times.Mark, err = r.mark(p); err != nil {
+		return fmt.Errorf("time: %w", err)
+	}
+	// In Thicket's own JSON each number's size tells its unit.
+	ownJSON := r.table.Delimiter == 0 && name == "time" && s.Names[s.Layout[columns.Src]] == "src"
+	return r.Times.Settle(p, name, ownJSON)
+}
+
+func (r *reading) mark(p *columns.Profile) (columns.Mark, error) {
+	if r.Mark != 0 {
+		return r.Mark, nil
+	}
+	return p.Mark(r.table.Delimiter)
+}

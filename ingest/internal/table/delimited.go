@@ -1,0 +1,113 @@
+package table
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/thicket-graph/thicket/ingest/internal/stamp"
+	"github.com/thicket-graph/thicket/ingest/internal/unpack"
+)
+
+// delimited is a table of text, with a row on each line.
+type delimited struct {
+	*Table
+	file       unpack.File
+	firstLine  int      // lines before it are titles, comments and the header
+	header     []string // nil if there is none
+	numericIDs bool     // so a line that starts with # or % cannot be a row
+	entries    int      // how many rows the file promises, or -1
+}
+
+func isMarked(line string) bool { return line != "" && (line[0] == '#' || line[0] == '%') }
+
+// isComment tells a comment from a row whose first ID, such as a hashtag, starts like one.
+func (d *delimited) isComment(line string) bool {
+	if line = strings.TrimLeft(line, " \t"); !isMarked(line) {
+		return false
+	}
+	if d.numericIDs || len(line) == 1 || line[1] <= ' ' || isMarked(line[1:]) {
+		return true
+	}
+	cells, _, _ := split(nil, line, d.Delimiter)
+	return len(cells) != len(d.Names)
+}
+
+func isBlank(cells []string) bool {
+	for _, cell := range cells {
+		if cell != "" && cell != "\x1a" { // DOS ends a file with Ctrl-Z
+			return false
+		}
+	}
+	return true
+}
+
+func (d *delimited) scanRows(_ []int, visit func(*Row) error) error {
+	d.Remarks = Remarks{Titles: d.Remarks.Titles}
+	w, rows := newWindow(d.file.SectionReader), 0
+	for row := new(Row); ; {
+		if more, err := w.fill(); err != nil {
+			return err
+		} else if !more {
+			break
+		}
+		length, isRow := d.next(w, row)
+		if err := w.skipLine(length); err != nil {
+			return err
+		}
+		if isRow {
+			rows++
+			if err := visit(row); err != nil {
+				return err
+			}
+		}
+	}
+	if d.entries >= 0 && rows != d.entries {
+		return fmt.Errorf("the size line promises %d entries, but there are %d: the file is truncated or was edited", d.entries, rows)
+	}
+	return nil
+}
+
+// next reads what starts the window into row, and returns its length.
+func (d *delimited) next(w *window, row *Row) (length int, isRow bool) {
+	if first := w.text[0]; w.line < d.firstLine || first <= '%' || first == "\ufeff"[0] {
+		line := w.peekLine()
+		switch {
+		case w.line < d.firstLine:
+			return len(line), false
+		case d.isComment(line):
+			d.Remarks.Comments++
+			return len(line), false
+		case isMarked(line):
+			d.Remarks.MarkedRows++
+		}
+	}
+	row.Number = w.line
+	row.Cells, length, row.Err = split(row.Cells[:0], w.text, d.Delimiter)
+	switch {
+	case row.Err != nil:
+	case isBlank(row.Cells):
+		return length, false
+	case d.header != nil && slices.Equal(row.Cells, d.header):
+		d.Remarks.Headers++
+		return length, false
+	case len(row.Cells) != len(d.Names):
+		row.Err = d.fit(row)
+	}
+	return length, true
+}
+
+// fit accepts a row of another width only where no cell can have slipped into the wrong column.
+func (d *delimited) fit(row *Row) error {
+	width := len(d.Names)
+	if d.Delimiter == spaces && len(row.Cells) == width+1 {
+		if i := slices.IndexFunc(row.Cells[1:], stamp.IsClock); i >= 0 {
+			row.Cells = slices.Replace(row.Cells, i, i+2, row.Cells[i]+" "+row.Cells[i+1])
+			return nil
+		}
+	}
+	if len(row.Cells) > width && isBlank(row.Cells[width:]) || len(row.Cells) < width && d.header != nil && d.Delimiter != spaces {
+		return nil
+	}
+	return fmt.Errorf("want %d columns, found %d", width, len(row.Cells))
+}

@@ -1,0 +1,198 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/thicket-graph/thicket/ingest/internal/jsonscan"
+	"github.com/thicket-graph/thicket/ingest/internal/unpack"
+)
+
+// maxKeys bounds the columns of a file whose keys are data.
+const maxKeys = 1024
+
+// jsonTable has a column for each key. That of a nested object's key is named "user.id".
+type jsonTable struct {
+	*Table
+	file    unpack.File
+	columns map[string]int
+	row     Row
+	wanted  []bool // by column; those past its end are not
+}
+
+var (
+	linesOfArrays   = regexp.MustCompile(`^\[\s*[^\s{\[\]]`)
+	indentedObjects = regexp.MustCompile(`^\{[ \t]*[\r\n]`)
+)
+
+func openJSON(f unpack.File, head string) (*Table, error) {
+	j := &jsonTable{Table: &Table{Format: "JSON Lines", Unit: "line"}, file: f, columns: map[string]int{}}
+	scan := j.scanLines
+	if inArray := head[0] == '[' && !linesOfArrays.MatchString(head); inArray || indentedObjects.MatchString(head) {
+		j.Format = "JSON"
+		scan = func(visit func(*Row) error) error { return j.scanValues(inArray, visit) }
+	}
+	j.scan = func(wanted []int, visit func(*Row) error) error {
+		j.wanted = make([]bool, len(j.Names))
+		for _, column := range wanted {
+			j.wanted[column] = true
+		}
+		return scan(visit)
+	}
+	// The first rows name the columns, unless they are ticks or influences: these have few keys.
+	rows := 0
+	err := j.Scan(nil, func(*Row) error {
+		if rows++; rows >= sampleRows && (!slices.Contains(j.Names, "op") || len(j.Names) > 4) {
+			return errEnough
+		}
+		return nil
+	})
+	if errors.Is(err, errEnough) {
+		err = nil
+	}
+	if err == nil && rows == 1 && j.row.Err == nil && j.nestsEdges() {
+		err = fmt.Errorf("want an object for each edge, not one that holds them all: extract them, as with `jq -c '.edges[]'`")
+	}
+	if err == nil && len(j.Names) == 0 && j.row.Err != nil {
+		err = fmt.Errorf("line %d: %w", j.row.Number, j.row.Err)
+	}
+	return j.Table, err
+}
+
+func (j *jsonTable) nestsEdges() bool {
+	return slices.ContainsFunc(j.Names, func(name string) bool { return name == "edges" || name == "links" || name == "data" })
+}
+
+func (j *jsonTable) scanLines(visit func(*Row) error) error {
+	for w := newWindow(j.file.SectionReader); ; {
+		if more, err := w.fill(); err != nil || !more {
+			return err
+		}
+		line, number := w.peekLine(), w.line
+		if err := w.skipLine(len(line)); err != nil {
+			return err
+		}
+		if line = strings.TrimSpace(line); line != "" {
+			if err := visit(j.parse(line, number)); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+// scanValues reads values wherever their lines break: the elements of an array, or objects one after another.
+func (j *jsonTable) scanValues(inArray bool, visit func(*Row) error) error {
+	opened, closed := !inArray, !inArray
+	for w := newWindow(j.file.SectionReader); ; {
+		more, err := w.fill()
+		if err == nil && !more && !closed {
+			err = errors.New("the JSON array is truncated: it has no closing ]")
+		}
+		if err != nil || !more {
+			return err
+		}
+		length := 1
+		switch c := w.text[0]; {
+		case c <= ' ' || c == ',':
+		case c == '[' && !opened:
+			opened, closed = true, false
+		case c == ']' && inArray && opened:
+			opened, closed = false, true
+		case c == '{' || c == '[':
+			length = valueLength(w.text)
+			if length == len(w.text) && !w.atEnd() {
+				break // too long
+			}
+			if err := visit(j.parse(w.text[:length], w.line)); err != nil {
+				return err
+			}
+		default:
+			return fmt.Errorf("line %d: invalid JSON: unexpected %q where an object should start", w.line, w.text[:1])
+		}
+		if err := w.skip(length); err != nil {
+			return err
+		}
+	}
+}
+
+// valueLength finds where the object or array that starts text closes, or else returns all of it.
+func valueLength(text string) int {
+	depth, inString := 0, false
+	for i := 0; i < len(text); i++ {
+		switch c := text[i]; {
+		case c == '"':
+			inString = !inString
+		case inString && c == '\\':
+			i++
+		case inString:
+		case c == '{' || c == '[':
+			depth++
+		case c == '}' || c == ']':
+			if depth--; depth == 0 {
+				return i + 1
+			}
+		}
+	}
+	return len(text)
+}
+
+func (j *jsonTable) parse(text string, line int) *Row {
+	clear(j.row.Cells)
+	j.row.Number, j.row.Err = line, nil
+	var err error
+	if column := 0; text[0] == '[' {
+		err = jsonscan.Elements(text, func(v jsonscan.Value) {
+			if column == len(j.Names) && column < maxKeys && len(j.columns) == 0 {
+				j.addColumn("")
+			}
+			j.set(column, v)
+			column++
+		})
+	} else {
+		err = j.parseObject("", text)
+	}
+	if err != nil {
+		j.row.Err = err
+	}
+	return &j.row
+}
+
+func (j *jsonTable) parseObject(prefix, text string) error {
+	column := -1
+	return jsonscan.Members(text, func(name string, v jsonscan.Value) {
+		if name = prefix + name; v.Kind == jsonscan.Nested && v.Raw[0] == '{' {
+			_ = j.parseObject(name+".", v.Raw) // it is well formed
+			return
+		}
+		// Keys mostly come in the same order, which saves the look-up.
+		if column++; column >= len(j.Names) || j.Names[column] != name {
+			known := false
+			if column, known = j.columns[name]; !known {
+				if column = len(j.Names); column == maxKeys {
+					return
+				}
+				name = strings.Clone(name)
+				j.columns[name] = column
+				j.addColumn(name)
+			}
+		}
+		j.set(column, v)
+	})
+}
+
+func (j *jsonTable) addColumn(name string) {
+	j.Names, j.row.Cells = append(j.Names, name), append(j.row.Cells, "")
+}
+
+func (j *jsonTable) set(column int, v jsonscan.Value) {
+	if column >= len(j.wanted) || !j.wanted[column] || v.Kind == jsonscan.Null || v.Kind == jsonscan.Nested {
+		return
+	}
+	var err error
+	if j.row.Cells[column], err = v.Text(); err != nil {
+		j.row.Err = fmt.Errorf("%q: %w", j.Names[column], err)
+	}
+}

@@ -1,0 +1,86 @@
+package table
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/thicket-graph/thicket/ingest/internal/wire"
+)
+
+// spaces, as a delimiter, stands for any run of spaces and tabs.
+const spaces = ' '
+
+var errOpenQuote = errors.New("a quote opens and never closes properly")
+
+// split appends the cells of the row that starts text, and returns the row's length without its line end.
+// Unlike encoding/csv it allocates nothing, takes runs of spaces, and can go on after a stray quote.
+func split(cells []string, text string, delimiter byte) (_ []string, length int, err error) {
+	for at := 0; ; at++ {
+		at = skipPadding(text, at, delimiter)
+		if delimiter == spaces && endsLine(text, at) {
+			return cells, at, nil
+		}
+		end := -1
+		if at < len(text) && text[at] == '"' {
+			var cell string
+			if cell, end = quotedCell(text, at, delimiter); end >= 0 {
+				cells = append(cells, cell)
+			} else if lineEnd := at + lineLength(text[at:]); strings.Count(text[at:lineEnd], `"`) == 1 {
+				return cells, lineEnd, errOpenQuote
+			}
+		}
+		if end < 0 { // quotes that do not enclose the cell are part of it
+			end = cellEnd(text, at, delimiter)
+			last := end
+			for last > at && (text[last-1] == ' ' || text[last-1] == '\t') {
+				last--
+			}
+			cells = append(cells, text[at:last])
+		}
+		if at = end; endsLine(text, at) {
+			return cells, at, nil
+		}
+	}
+}
+
+func endsLine(text string, at int) bool {
+	return at == len(text) || text[at] == '\n' || text[at] == '\r'
+}
+
+func skipPadding(text string, at int, delimiter byte) int {
+	for at < len(text) && (text[at] == ' ' || text[at] == '\t' && delimiter != '\t') {
+		at++
+	}
+	return at
+}
+
+func cellEnd(text string, at int, delimiter byte) int {
+	for ; at < len(text); at++ {
+		if c := text[at]; c == delimiter || c <= '\r' && (c == '\n' || c == '\r' || c == '\t' && delimiter == spaces) {
+			break
+		}
+	}
+	return at
+}
+
+// quotedCell reads the cell whose opening quote is at start. end is -1 unless a closing quote ends the cell.
+func quotedCell(text string, start int, delimiter byte) (cell string, end int) {
+	text = text[:min(len(text), start+wire.MaxLine)]
+	for end = start + 1; ; end++ {
+		next := strings.IndexByte(text[end:], '"')
+		if next < 0 {
+			return "", -1
+		}
+		if end += next + 1; end == len(text) || text[end] != '"' {
+			break
+		}
+	}
+	cell = strings.ReplaceAll(text[start+1:end-1], `""`, `"`)
+	if delimiter != spaces {
+		end = skipPadding(text, end, delimiter)
+	}
+	if cellEnd(text, end, delimiter) != end {
+		return "", -1
+	}
+	return cell, end
+}

@@ -1,0 +1,79 @@
+// Package table reads a file as rows of text cells, whatever its format.
+package table
+
+import (
+	"errors"
+	"regexp"
+	"strings"
+
+	"github.com/thicket-graph/thicket/ingest/internal/columns"
+	"github.com/thicket-graph/thicket/ingest/internal/unpack"
+)
+
+// sampleRows is how many rows decide a file's delimiter and header.
+const sampleRows = 1000
+
+// Table is a file whose format is known.
+type Table struct {
+	Format    string   // for people
+	Names     []string // of the columns, "" where there is none; a scan of JSON may add more
+	Delimiter byte     // 0 unless it is delimited text
+	Unit      string   // what a Row's Number counts
+
+	// What the file says of itself.
+	Undirected, Bipartite bool
+	Convention            columns.Convention
+
+	Remarks Remarks // of the last scan
+
+	scan func(wanted []int, visit func(*Row) error) error
+}
+
+// Remarks counts the lines that could have been taken another way.
+type Remarks struct {
+	Titles, Comments, Headers int // skipped: above the header; anywhere; repeats of the header
+	MarkedRows                int // read as rows, though they start with # or %
+}
+
+// Row is valid only during its visit, but its strings may be kept.
+type Row struct {
+	Cells  []string // those at the end may be missing
+	Number int
+	Err    error // why it could not be split
+}
+
+// Scan visits every row. Cells outside the wanted columns may be left empty.
+func (t *Table) Scan(wanted []int, visit func(*Row) error) error { return t.scan(wanted, visit) }
+
+// errEnough ends a scan early.
+var errEnough = errors.New("enough rows")
+
+// Files that would pass for two columns of text, or fail with a puzzling message.
+var impostors = []struct {
+	start *regexp.Regexp
+	what  string
+}{
+	{regexp.MustCompile(`^version https://git-lfs\.`), "this is a Git LFS pointer: fetch the data with `git lfs pull`"},
+	{regexp.MustCompile(`^(?i)<(!doctype html|html)`), "this is a web page, as a failed download leaves"},
+	{regexp.MustCompile(`^(?i)(<\?xml|<graphml|<gexf|\*(vertices|network)\s|(creator .*\s+)?graph\s*\[|(strict )?(di)?graph( \S+)?\s*\{)`),
+		"GraphML, GEXF, Pajek, GML and DOT are not read: export the edges as CSV"},
+}
+
+var startsJSON = regexp.MustCompile(`^(\{\s*["}]|\[\s*([{\[\]]|$))`)
+
+// Open works out a file's format. isHeader reports whether cells are the names that the user expects.
+func Open(f unpack.File, isHeader func(cells []string) bool) (*Table, error) {
+	if f.IsParquet() {
+		return openParquet(f)
+	}
+	head := strings.TrimSpace(f.Head(4096))
+	for _, impostor := range impostors {
+		if impostor.start.MatchString(head) {
+			return nil, errors.New(impostor.what)
+		}
+	}
+	if startsJSON.MatchString(head) {
+		return openJSON(f, head)
+	}
+	return openDelimited(f, isHeader)
+}
