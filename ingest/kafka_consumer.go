@@ -164,7 +164,7 @@ func (c *Consumer) Status() ConsumerStatus {
 		end := max(p.end, p.queued)
 		status.Partitions = append(status.Partitions, PartitionStatus{p.id, p.queued, end, end - p.queued})
 		status.CaughtUp = status.CaughtUp && p.current && end == p.queued
-		if status.Err == nil {
+		if status.Err == nil || p.fault != nil && errors.Is(status.Err, errConnecting) {
 			status.Err = p.fault
 		}
 	}

@@ -250,5 +250,10 @@ func TestProgressShowsInTheGroupButIsNeverReadBack(t *testing.T) {
 			return nil
 		})
 		consume(t, cfg).expect("a b c")
+
+		r.Commit([]Position{{Partition: 1, Offset: 3}})
+		if r.stop(); broker.Fake != nil && topic.Committed(cfg.Group, 1) != 3 { // a busy JVM may outlast lastCommitWait
+			t.Error("the commit before a stop was dropped")
+		}
 	})
 }

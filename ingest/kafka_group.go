@@ -16,6 +16,9 @@ const (
 
 	// A group's coordinator may first have to be elected, which is no reason to warn.
 	commitFailuresBeforeWarning = 10
+
+	// lastCommitWait is how long a silent broker may delay a stop.
+	lastCommitWait = time.Second
 )
 
 // groupCommits is the progress to show under the group's name.
@@ -40,13 +43,18 @@ func (c *Consumer) Commit(positions []Position) {
 }
 
 func (c *Consumer) keepCommitting(ctx context.Context, client *kafkalog.Client) {
-	for failures := 0; ; {
+	// The last commit is made after ctx ends, so that the group shows where the consumer stopped.
+	lingering, giveUp := context.WithCancel(context.WithoutCancel(ctx))
+	defer giveUp()
+	context.AfterFunc(ctx, func() { time.AfterFunc(lastCommitWait, giveUp) })
+
+	for failures, last := 0, false; !last; {
 		select {
 		case <-c.commits.changed:
 		case <-time.After(recommitEvery):
 		case <-ctx.Done():
-			return
 		}
+		last = ctx.Err() != nil
 		c.commits.mu.Lock()
 		offsets := maps.Clone(c.commits.offsets)
 		c.commits.mu.Unlock()
@@ -54,7 +62,7 @@ func (c *Consumer) keepCommitting(ctx context.Context, client *kafkalog.Client) 
 			continue
 		}
 
-		err := client.Commit(ctx, c.cfg.Group, offsets)
+		err := client.Commit(lingering, c.cfg.Group, offsets)
 		if err == nil {
 			failures = 0
 			continue

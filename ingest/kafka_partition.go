@@ -35,7 +35,7 @@ type partition struct {
 }
 
 func newPartition(start Position) *partition {
-	return &partition{id: start.Partition, start: start, queued: start.Offset, chunks: make(chan chunk, queuedChunks)}
+	return &partition{id: start.Partition, start: start, queued: start.Offset, fault: errConnecting, chunks: make(chan chunk, queuedChunks)}
 }
 
 // chunk is a run of one partition's records, decoded.
@@ -97,7 +97,9 @@ func (c *Consumer) setEnd(p *partition, end int64) {
 	if !p.current {
 		c.changed.raise()
 	}
-	p.end, p.current = end, true
+	if p.end, p.current = end, true; errors.Is(p.fault, errConnecting) {
+		p.fault = nil // the lag is known now
+	}
 }
 
 func (c *Consumer) doubtEnd(p *partition) {

@@ -31,7 +31,6 @@ const (
 
 var (
 	castagnoli = crc32.MakeTable(crc32.Castagnoli)
-	abortKey   = []byte{0, 0, 0, 0} // a marker's key is its version and its type
 
 	errMalformed = errors.New("malformed record")
 )
@@ -106,7 +105,7 @@ func (s *scanner) scan(answer *fetched, yield func(*Record) bool) error {
 
 		reached := batch.FirstOffset - 1
 		for record := range s.records(batch) {
-			if attributes.Control() && bytes.Equal(record.Key, abortKey) {
+			if attributes.Control() && isAbort(record.Key) {
 				delete(aborted, batch.ProducerID)
 			}
 			if hidden {
@@ -122,6 +121,11 @@ func (s *scanner) scan(answer *fetched, yield func(*Record) bool) error {
 		}
 	}
 	return nil
+}
+
+// isAbort reads a marker's key: two bytes of version, which a reader must not insist on, and two of type.
+func isAbort(key []byte) bool {
+	return len(key) >= 4 && binary.BigEndian.Uint16(key[2:]) == 0
 }
 
 // records yields a batch's records. If its producer wrote nonsense, one last record with an Err stands for the rest.

@@ -76,6 +76,14 @@ func TestScan(t *testing.T) {
 	}
 }
 
+func TestAMarkerIsKnownByItsTypeInAnyVersion(t *testing.T) {
+	for key, want := range map[string]bool{"\x00\x00\x00\x00": true, "\x00\x01\x00\x00more": true, "\x00\x00\x00\x01": false, "\x00": false} {
+		if got := isAbort([]byte(key)); got != want {
+			t.Errorf("isAbort(%q) = %v", key, got)
+		}
+	}
+}
+
 func TestTheBrokersTimeReplacesTheRecords(t *testing.T) {
 	for attributes, want := range map[int16]int64{0: 5, logAppendTime: 9} {
 		batch := testBatch(0, "a")

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"os"
 	"syscall"
 	"time"
@@ -32,10 +33,12 @@ func brokerError(code int16) error {
 
 // explain puts words to the failures that the network reports tersely.
 func explain(err error) error {
+	operation, _ := errors.AsType[*net.OpError](err)
+	tlsAlert := operation != nil && operation.Op == "remote error"
 	switch {
 	case errors.Is(err, context.DeadlineExceeded), errors.Is(err, os.ErrDeadlineExceeded):
 		return ErrSilent
-	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, syscall.ECONNRESET):
+	case tlsAlert, errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, syscall.ECONNRESET), errors.Is(err, syscall.EPIPE):
 		return fmt.Errorf("the broker hung up; if it is running, check the TLS and SASL settings: %w", err)
 	}
 	return err
