@@ -45,7 +45,10 @@ func (d *daemon) problem() error {
 	if full := d.writer.status().full; full != nil || d.topic == nil {
 		return full
 	}
-	return d.topic.consumer.Status().Err
+	if err := d.topic.consumer.Status().Err; err != nil || d.topic.placed.Load() {
+		return err
+	}
+	return errors.New("storing where the topic starts")
 }
 
 func (d *daemon) addStatus(s *querysock.Status) {

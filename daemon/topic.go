@@ -23,6 +23,7 @@ type topic struct {
 	consumer   *ingest.Consumer
 	log        *zap.Logger
 	rejections atomic.Uint64 // in this run
+	placed     atomic.Bool   // the store has positions
 
 	mu              sync.Mutex
 	positions       map[int]ingest.Position
@@ -35,6 +36,7 @@ func newTopic(d *daemon, saved *notes) (*topic, error) {
 	for _, p := range saved.progress.Positions {
 		t.positions[p.Partition] = ingest.Position(p)
 	}
+	t.placed.Store(len(t.positions) > 0)
 	config := *d.Kafka
 	config.Check = d.admission.check
 	config.Warn = func(err error) { d.Log.Warn("trouble with Kafka", zap.String("error", termtext.Line(err.Error()))) }
@@ -43,7 +45,7 @@ func newTopic(d *daemon, saved *notes) (*topic, error) {
 	return t, err
 }
 
-// advance records a batch that the writer is about to apply. It reports whether any of its records
+// advance records a batch that the writer has applied. It reports whether any of its records
 // was rejected for being too new.
 func (t *topic) advance(b ingest.Batch) (anyTooNew bool) {
 	for _, r := range b.Rejected {
@@ -75,7 +77,10 @@ func (t *topic) save(c *checkpoint) (stored []position) {
 		t.rejectedUnsaved = false
 	}
 	positions := t.sortedPositions()
-	c.onceDurable(func() { t.consumer.Commit(positions) })
+	c.onceDurable(func() {
+		t.placed.Store(len(positions) > 0)
+		t.consumer.Commit(positions)
+	})
 	for _, p := range positions {
 		stored = append(stored, position(p))
 	}

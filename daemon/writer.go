@@ -149,12 +149,16 @@ func (w *writer) applyRequests(first *request) error {
 }
 
 func (w *writer) applyRecords(first ingest.Batch) error {
+	var taken []ingest.Batch
 	gather(w, first, w.topic.consumer.Batches(), func(b ingest.Batch) {
-		w.batch = append(w.batch, b.Updates...)
-		// Read again after a crash, a record that was too new might be accepted. Store the verdict now.
-		w.due = w.topic.advance(b) || w.due
+		w.batch, taken = append(w.batch, b.Updates...), append(taken, b)
 	})
 	_, err := w.applyBatch()
+	for _, b := range taken { // only now, so that a lag of 0 means visible
+		// After a crash, a record that was too new might be accepted, and --from latest would mean
+		// a later place. Store both now.
+		w.due = w.topic.advance(b) || !w.topic.placed.Load() || w.due
+	}
 	return err
 }
 
