@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
 # Runs one Apache Kafka broker in the foreground on 127.0.0.1:PORT, with fresh storage.
 # It creates topics on demand, with three partitions. Stop it with Ctrl-C or SIGTERM.
-# SIGUSR1 crashes the broker, and starts it again on the same storage.
 #
 #   tests/kafka.sh 9092 &
 #   THICKET_TEST_KAFKA=127.0.0.1:9092 go test ./...
 #
-# Further arguments are broker settings, such as log.retention.ms=60000.
+# Further arguments are broker settings, such as log.dirs=FOLDER to keep the storage,
+# or flags of "kafka-storage format", such as --add-scram=CREDENTIAL.
 set -euo pipefail
 
 version=4.1.1
@@ -17,7 +17,10 @@ if [[ ! ${1:-} =~ ^[0-9]+$ ]]; then
 	exit 2
 fi
 port=$1
-shift
+settings=() format=()
+for argument in "${@:2}"; do
+	if [[ $argument == --* ]]; then format+=("$argument"); else settings+=("$argument"); fi
+done
 
 install_java() {
 	command -v java >/dev/null && command -v mvn >/dev/null && return
@@ -57,7 +60,7 @@ free_port() {
 
 work=$(mktemp -d)
 broker=
-# The storage is thrown away, so the broker needs no orderly shutdown.
+# The broker is killed outright: that is quick, and tests use it as a crash.
 trap '[[ -z $broker ]] || { kill -KILL "$broker"; wait "$broker"; } 2>/dev/null || true; rm -rf "$work" "$jars.$$"' EXIT
 trap 'exit 0' INT TERM
 
@@ -84,18 +87,12 @@ printf '%s\n' \
 	transaction.state.log.num.partitions=1 \
 	transaction.state.log.replication.factor=1 \
 	transaction.state.log.min.isr=1 \
-	"$@" >"$work/server.properties"
+	"${settings[@]}" >"$work/server.properties"
 
 java=(java -Xmx512m -XX:+UseSerialGC -Dorg.slf4j.simpleLogger.defaultLogLevel=warn -cp "$jars/*")
-"${java[@]}" kafka.tools.StorageTool format --cluster-id dGhpY2tldC10ZXN0LWthZg --config "$work/server.properties" >/dev/null
-
-again=true
-trap 'again=true; kill -KILL "$broker"' USR1
-while $again; do
-	again=false
-	"${java[@]}" kafka.Kafka "$work/server.properties" &
-	broker=$!
-	echo "Apache Kafka $version is starting on 127.0.0.1:$port" >&2
-	# A signal ends the first wait early; the second outlasts the broker.
-	wait "$broker" || { $again && ! wait "$broker"; } || exit 1
-done
+"${java[@]}" kafka.tools.StorageTool format --ignore-formatted --cluster-id dGhpY2tldC10ZXN0LWthZg \
+	--config "$work/server.properties" "${format[@]}" >/dev/null
+"${java[@]}" kafka.Kafka "$work/server.properties" &
+broker=$!
+echo "Apache Kafka $version is starting on 127.0.0.1:$port" >&2
+wait "$broker"

@@ -1,0 +1,78 @@
+package tests
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/thicket-graph/thicket/internal/kafkatest"
+	"github.com/thicket-graph/thicket/querysock"
+)
+
+// lastingFlags let nothing expire, so that a fault at any moment still shows at the end.
+var lastingFlags = slices.Concat([]string{"--lateness", "1000d"}, strictFlags[2:])
+
+func TestKafkaKillsLoseAndDoubleNothing(t *testing.T) {
+	kafkatest.Each(t, func(t *testing.T, broker *kafkatest.Broker) {
+		stream := newOrderedStream(t, broker, 3)
+		s := newServer(t, slices.Concat(reading(stream.topic, "--checkpoint-every", "1ms"), lastingFlags)...)
+		rng := rand.New(rand.NewPCG(3, 0))
+		for range *kills {
+			stream.write(1 + rng.IntN(20))
+			s.launch()
+			if rng.IntN(3) == 0 {
+				time.Sleep(time.Duration(rng.IntN(30_000)) * time.Microsecond)
+			} else {
+				s.await("it is ready", func(status querysock.Status) bool { return status.Ready })
+				time.Sleep(time.Duration(rng.IntN(8_000)) * time.Microsecond)
+			}
+			if s.kill(); s.waitExit() != -1 {
+				t.Fatal("the daemon exited by itself")
+			}
+		}
+		s.start()
+		stream.checkRead(s, lastingFlags...)
+	})
+}
+
+func TestBrokerOutages(t *testing.T) {
+	onOwnBrokers(t, func(t *testing.T, broker ownBroker) {
+		topic := (&kafkatest.Broker{Address: broker.address()}).UnusedTopic(t)
+		stream := &orderedStream{topic: topic, partitions: 1, next: mixedUpdates(8, 60)}
+		flags := slices.Concat(reading(topic), lastingFlags)
+		s, stopped := newServer(t, flags...), newServer(t, append(flags, "--group", "stopped")...)
+		goOn := func() {
+			t.Helper()
+			stream.write(50)
+			s.awaitSeq(len(stream.written))
+		}
+
+		t.Log("down at the start")
+		s.launch()
+		s.awaitProblem("cannot reach Kafka at " + broker.address())
+		broker.start()
+		topic.Create(2)
+		goOn()
+
+		t.Log("crashed and restarted")
+		broker.crash()
+		s.awaitProblem("connection refused")
+		s.ask("densest")
+		broker.start()
+		goOn()
+
+		t.Log("frozen with its connections open")
+		stopped.start()
+		stopped.awaitSeq(len(stream.written))
+		thaw := broker.freeze()
+		stopped.stop()
+		checkVerifies(t, "--data", stopped.data)
+		s.awaitProblem("does not answer")
+		s.ask("densest")
+		thaw()
+		goOn()
+
+		stream.checkRead(s, lastingFlags...)
+	})
+}
