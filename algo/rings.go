@@ -14,10 +14,11 @@ import (
 type Ring struct {
 	Sources, Targets []int32 // each sorted by ID
 	Edges            []Edge  // all that run from Sources to Targets
-	// Expected is how many such edges a random graph of the same degrees has.
+	Back             int     // edges that run from Targets to Sources
+	// Expected is how many Edges a random graph of the same degrees has.
 	Expected float64
-	// Score is the log-likelihood ratio against that random graph, less the
-	// cost of naming the members. It is positive.
+	// Score is the evidence against that random graph, in nats, less the cost
+	// of naming the members, and discounted for edges back. It is positive.
 	Score float64
 }
 
@@ -25,53 +26,42 @@ type Ring struct {
 // first. Ties are broken by id, so the answer depends on neither the numbers of
 // the vertices nor the order of the edges. docs/rings.md describes the method.
 func Rings(ctx context.Context, n int, edges []Edge, id func(int32) string, top int) ([]Ring, error) {
-	// Each vertex is split into a source node and a target node, if it has such edges.
-	sourceNode, targetNode := make([]int32, n), make([]int32, n)
-	for _, e := range edges {
-		sourceNode[e.Src], targetNode[e.Dst] = 1, 1
+	byID := sortByID(n, edges, id)
+	rank := make([]int32, n)
+	for i, v := range byID {
+		rank[v] = int32(i)
 	}
-	byID := sortByID(n, id, func(v int32) bool { return sourceNode[v]+targetNode[v] > 0 })
-	var vertexOf []int32
-	number := func(node []int32) int {
-		for _, v := range byID {
-			if node[v] != 0 {
-				node[v] = int32(len(vertexOf))
-				vertexOf = append(vertexOf, v)
-			}
-		}
-		return len(vertexOf)
-	}
-	sources := number(sourceNode)
-	nodes := number(targetNode)
-
-	split := ringsearch.NewGraph(sources, nodes, len(edges), func(i int) (int32, int32) {
-		return sourceNode[edges[i].Src], targetNode[edges[i].Dst]
+	g := ringsearch.NewGraph(len(byID), len(edges), func(i int) (src, dst int32) {
+		return rank[edges[i].Src], rank[edges[i].Dst]
 	})
-	found, err := ringsearch.Search(ctx, split, top)
+	found, err := ringsearch.Search(ctx, g, top)
 	if err != nil {
 		return nil, err
 	}
 
 	rings := make([]Ring, len(found))
 	for i, f := range found {
-		rings[i] = Ring{Expected: f.Expected, Score: f.Score}
-		for _, node := range f.Sources {
-			rings[i].Sources = append(rings[i].Sources, vertexOf[node])
+		for _, side := range [][]int32{f.Sources, f.Targets} {
+			for j, r := range side {
+				side[j] = byID[r]
+			}
 		}
-		for _, node := range f.Targets {
-			rings[i].Targets = append(rings[i].Targets, vertexOf[node])
-		}
+		rings[i] = Ring{Sources: f.Sources, Targets: f.Targets, Back: f.Back, Expected: f.Expected, Score: f.Score}
 	}
 	collectRingEdges(rings, n, edges)
 	return rings, nil
 }
 
-// sortByID lists the vertices that keep accepts, by rising ID.
-func sortByID(n int, id func(int32) string, keep func(int32) bool) []int32 {
+// sortByID lists the vertices that have an edge, by rising ID.
+func sortByID(n int, edges []Edge, id func(int32) string) []int32 {
+	used := make([]bool, n)
+	for _, e := range edges {
+		used[e.Src], used[e.Dst] = true, true
+	}
 	ids := make([]string, n)
 	var vertices []int32
 	for v := range int32(n) {
-		if keep(v) {
+		if used[v] {
 			ids[v] = id(v)
 			vertices = append(vertices, v)
 		}

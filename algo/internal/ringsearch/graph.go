@@ -2,50 +2,55 @@ package ringsearch
 
 import "slices"
 
-// The two sides of a graph or a block, as array indexes.
+// Vertex v is split into the nodes 2v+sourceSide, which has its edges out, and
+// 2v+targetSide, which has its edges in.
 const (
 	sourceSide = iota
 	targetSide
 )
 
-// Graph is a bipartite graph whose sources are numbered before its targets.
+func sideOf(node int32) int { return int(node & 1) }
+
+// twin is the other node of the same vertex.
+func twin(node int32) int32 { return node ^ 1 }
+
+// Graph is a directed graph, split into a bipartite one.
 type Graph struct {
-	firstTarget int32
-	start       []int   // of each node's neighbours in adjacent
-	degree      []int32 // falls as edges are removed
-	adjacent    []int32
-	edges       int
-	size        [2]int // nodes of each side that have an edge
+	start    []int   // of each node's neighbours in adjacent
+	degree   []int32 // falls as edges are removed
+	adjacent []int32
+	edges    int
+	size     [2]int // nodes of each side that have an edge
 }
 
-// NewGraph returns the graph whose i-th edge is edge(i). Every node must have
-// an edge. The result does not depend on the order of the edges.
-func NewGraph(sources, nodes, edges int, edge func(i int) (source, target int32)) *Graph {
+// NewGraph returns the graph whose i-th edge is edge(i). The order of the edges
+// leaves no trace in it.
+func NewGraph(vertices, edges int, edge func(i int) (src, dst int32)) *Graph {
 	g := &Graph{
-		firstTarget: int32(sources),
-		start:       make([]int, nodes),
-		degree:      make([]int32, nodes),
-		adjacent:    make([]int32, 2*edges),
-		edges:       edges,
-		size:        [2]int{sources, nodes - sources},
+		start:    make([]int, 2*vertices),
+		degree:   make([]int32, 2*vertices),
+		adjacent: make([]int32, 2*edges),
+		edges:    edges,
 	}
 	for i := range edges {
-		s, t := edge(i)
-		g.degree[s]++
-		g.degree[t]++
+		src, dst := edge(i)
+		g.degree[2*src+sourceSide]++
+		g.degree[2*dst+targetSide]++
 	}
-	for v := 1; v < nodes; v++ {
-		g.start[v] = g.start[v-1] + int(g.degree[v-1])
+	at := 0
+	for v, degree := range g.degree {
+		g.start[v] = at
+		at += int(degree)
+		g.size[sideOf(int32(v))] += min(int(degree), 1)
 	}
 
 	clear(g.degree)
 	for i := range edges {
-		g.link(edge(i))
+		src, dst := edge(i)
+		g.link(2*src+sourceSide, 2*dst+targetSide)
 	}
-	// Filling each side's lists from the other's sorts them.
-	g.mirror(0, g.firstTarget)
-	clear(g.degree[:sources])
-	g.mirror(g.firstTarget, int32(nodes))
+	g.fill(targetSide)
+	g.fill(sourceSide)
 	return g
 }
 
@@ -54,8 +59,12 @@ func (g *Graph) link(from, to int32) {
 	g.degree[from]++
 }
 
-func (g *Graph) mirror(first, end int32) {
-	for v := first; v < end; v++ {
+// fill makes one side's lists from the other's, which leaves them sorted.
+func (g *Graph) fill(side int32) {
+	for v := side; int(v) < g.nodes(); v += 2 {
+		g.degree[v] = 0
+	}
+	for v := twin(side); int(v) < g.nodes(); v += 2 {
 		for _, w := range g.neighbours(v) {
 			g.link(w, v)
 		}
@@ -65,14 +74,7 @@ func (g *Graph) mirror(first, end int32) {
 func (g *Graph) nodes() int { return len(g.degree) }
 
 func (g *Graph) neighbours(v int32) []int32 {
-	return g.adjacent[g.start[v] : g.start[v]+int(g.degree[v])]
-}
-
-func (g *Graph) side(v int32) int {
-	if v < g.firstTarget {
-		return sourceSide
-	}
-	return targetSide
+	return g.adjacent[g.start[v]:][:g.degree[v]]
 }
 
 func (g *Graph) clone() *Graph {
@@ -81,16 +83,16 @@ func (g *Graph) clone() *Graph {
 	return &c
 }
 
-// disconnect removes the edges among nodes, which are those that inside marks.
-func (g *Graph) disconnect(nodes []int32, inside []bool) {
-	for _, v := range nodes {
-		before := g.degree[v]
-		g.degree[v] = int32(len(slices.DeleteFunc(g.neighbours(v), func(w int32) bool { return inside[w] })))
-		if g.side(v) == sourceSide {
-			g.edges -= int(before - g.degree[v])
-		}
-		if before > 0 && g.degree[v] == 0 {
-			g.size[g.side(v)]--
+// disconnect removes the edges of b, whose members are those that inside marks.
+func (g *Graph) disconnect(b block, inside []bool) {
+	for side, members := range b.members {
+		for _, v := range members {
+			left := slices.DeleteFunc(g.neighbours(v), func(w int32) bool { return inside[w] })
+			if g.degree[v] > 0 && len(left) == 0 {
+				g.size[side]--
+			}
+			g.degree[v] = int32(len(left))
 		}
 	}
+	g.edges -= b.edges
 }

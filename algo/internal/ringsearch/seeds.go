@@ -1,12 +1,57 @@
 package ringsearch
 
 import (
+	"context"
+	"iter"
 	"math"
 	"math/bits"
 	"slices"
 
 	"github.com/thicket-graph/thicket/internal/unionfind"
 )
+
+var (
+	bothSides   = [2]bool{true, true}
+	sourcesOnly = [2]bool{sourceSide: true}
+	targetsOnly = [2]bool{targetSide: true}
+)
+
+// peels lists the k-cores to peel, by rising k, and whose hubs go first. Sparing
+// one side finds rings whose members on that side are busy, real accounts.
+var peels = []struct {
+	k     int32
+	sides [2]bool
+}{
+	{2, bothSides},
+	{3, bothSides}, {3, sourcesOnly}, {3, targetsOnly},
+	{4, bothSides},
+	{6, bothSides}, {6, sourcesOnly}, {6, targetsOnly},
+	{9, bothSides},
+	{14, bothSides},
+	{20, bothSides},
+}
+
+// seeds yields blocks worth improving, until ctx ends. They are influential
+// communities (Li et al., "Influential Community Search in Large Networks") of
+// the split graph, with a node's influence the opposite of its degree: groups
+// that hold together without the hubs.
+func seeds(ctx context.Context, g *Graph) iter.Seq[block] {
+	return func(yield func(block) bool) {
+		p := newPeeler(g)
+		for _, next := range peels {
+			if ctx.Err() != nil {
+				return
+			}
+			p.shrink(next.k)
+			p.rewind(p.peel(next.k, next.sides))
+			for _, s := range p.stages {
+				if ctx.Err() != nil || !yield(p.block(s)) {
+					return
+				}
+			}
+		}
+	}
+}
 
 // peeler holds a k-core, and the scratch space to peel it.
 type peeler struct {
@@ -19,19 +64,20 @@ type peeler struct {
 	sets       unionfind.Sets
 	components []component // by root
 	next       []int32     // links each component's nodes
+	stages     []stage
 }
 
 // component is a connected part of the nodes added back so far.
 type component struct {
 	tally
 	first, last int32
-	best        seed // since its volume last doubled
+	best        stage
 }
 
-// seed is a component as it once was: the count nodes linked from first.
-type seed struct {
+// stage is a component as it once was: the count nodes linked from first.
+type stage struct {
 	first, count int32
-	score        float64
+	fit          float64
 }
 
 func newPeeler(g *Graph) *peeler {
@@ -93,60 +139,66 @@ func (p *peeler) shrink(k int32) {
 	p.core = slices.DeleteFunc(p.core, func(v int32) bool { return p.ties[v] == 0 })
 }
 
-func (p *peeler) seeds(k int32) []block {
-	p.shrink(k)
+// peel empties the k-core, hubs first, and returns where each step starts in
+// p.order. A step removes one hub of the given sides, and all that falls with it.
+func (p *peeler) peel(k int32, sides [2]bool) (steps []int) {
 	copy(p.left, p.ties)
 	p.order = p.order[:0]
-	var steps []int
 	for _, v := range p.core {
-		if p.left[v] > 0 {
+		if p.left[v] > 0 && sides[sideOf(v)] {
 			steps = append(steps, len(p.order))
 			p.remove(v, p.left, k)
 		}
 	}
+	return steps
+}
 
-	var seeds []seed
-	keep := func(c *component) {
-		if c.best.count > 0 {
-			seeds = append(seeds, c.best)
-		}
-		c.best = seed{}
-	}
+// rewind undoes a peel step by step. Each time a component has doubled, or ends
+// in a larger one, it leaves in p.stages its best stage since the last time.
+func (p *peeler) rewind(steps []int) {
+	p.stages = p.stages[:0]
 	end := len(p.order)
 	for _, begin := range slices.Backward(steps) {
 		for _, v := range p.order[begin:end] {
-			p.addBack(v, keep)
+			p.addBack(v)
 		}
 		end = begin
 		c := &p.components[p.sets.Find(p.order[begin])]
-		count := c.size[sourceSide] + c.size[targetSide]
-		if bits.Len(uint(count)) > bits.Len(uint(c.best.count)) {
-			keep(c)
+		if bits.Len(uint(c.count())) > bits.Len(uint(c.best.count)) {
+			p.keepBest(c)
 		}
-		if score := p.g.score(c.tally); !math.IsInf(score, -1) && (c.best.count == 0 || score > c.best.score) {
-			c.best = seed{c.first, int32(count), score}
+		if p.g.contrast(c.tally) < seedOdds {
+			continue
+		}
+		if fit := p.g.fit(c.tally); !math.IsInf(fit, -1) && (c.best.count == 0 || fit > c.best.fit) {
+			c.best = stage{c.first, int32(c.count()), fit}
 		}
 	}
 	for _, v := range p.core {
-		keep(&p.components[p.sets.Find(v)])
+		p.keepBest(&p.components[p.sets.Find(v)])
 	}
+}
 
-	blocks := make([]block, len(seeds))
-	for i, s := range seeds {
-		blocks[i].score = s.score
-		for v, n := s.first, s.count; n > 0; v, n = p.next[v], n-1 {
-			side := p.g.side(v)
-			blocks[i].members[side] = append(blocks[i].members[side], v)
-		}
+func (p *peeler) keepBest(c *component) {
+	if c.best.count > 0 {
+		p.stages = append(p.stages, c.best)
+		c.best = stage{}
 	}
-	return blocks
+}
+
+func (p *peeler) block(s stage) block {
+	var b block
+	for v := s.first; b.count() < int(s.count); v = p.next[v] {
+		b.include(v)
+	}
+	return b
 }
 
 // addBack joins v to the components of its neighbours that are back, which
 // p.left marks.
-func (p *peeler) addBack(v int32, keep func(*component)) {
+func (p *peeler) addBack(v int32) {
 	own := component{first: v, last: v}
-	own.size[p.g.side(v)], own.volume[p.g.side(v)] = 1, int(p.g.degree[v])
+	own.size[sideOf(v)], own.volume[sideOf(v)] = 1, int(p.g.degree[v])
 	p.sets.Reset(v)
 	p.components[v] = own
 	root, edges := v, 0
@@ -161,7 +213,7 @@ func (p *peeler) addBack(v int32, keep func(*component)) {
 		}
 		merged := p.sets.Union(root, other)
 		large, small := &p.components[merged], &p.components[root+other-merged]
-		keep(small)
+		p.keepBest(small)
 		large.add(small.tally)
 		p.next[large.last], large.last = small.first, small.last
 		root = merged
