@@ -1,0 +1,123 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"time"
+
+	"github.com/thicket-graph/thicket/maintain"
+	"github.com/thicket-graph/thicket/tests/bench/internal/report"
+	"github.com/thicket-graph/thicket/tests/bench/internal/stream"
+)
+
+// sampleSize is how many changes of one kind stand for a stream that is not timed whole.
+const sampleSize = 10_000
+
+var everyIndex = maintain.Config{Indexes: maintain.AllIndexes, Influence: maintain.Newest, Stopwatch: stopwatch}
+
+func (b *bench) changes(ctx context.Context) error {
+	header := []string{"stream", "changes", "densest core", "ICP-Index", "D-Forest", "whole update"}
+	inserts, deletes := report.NewTable("inserts", header...), report.NewTable("deletes", header...)
+	measure := func(title string, e *maintain.Engine, changes []stream.Change) error {
+		in, out, err := timeChanges(ctx, e, changes)
+		if err == nil {
+			err = e.Verify(ctx)
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", title, err)
+		}
+		inserts.Add(in.row(title)...)
+		deletes.Add(out.row(title)...)
+		return nil
+	}
+
+	for _, d := range datasets {
+		for _, window := range []time.Duration{0, d.window} {
+			if b.data == "" || !b.begin(d.title(window)) {
+				continue
+			}
+			changes, err := b.fileChanges(ctx, d, window)
+			if err != nil {
+				return err
+			}
+			e, err := maintain.New(everyIndex)
+			if err != nil {
+				return err
+			}
+			if err := measure(d.title(window), e, changes); err != nil {
+				return err
+			}
+		}
+	}
+	if b.data == "" {
+		if b.docs != "" {
+			return errNoData
+		}
+		b.say("  real streams: skipped: %v", errNoData)
+	}
+
+	for _, size := range powerLawSizes {
+		if size = b.scaled(size); !b.begin(powerLawTitle(size)) {
+			continue
+		}
+		runtime.GC() // so that the last graph and this one never fill memory together
+		edges, sample := stream.PowerLaw(size), min(sampleSize, size/10)
+		e, err := maintain.Restore(everyIndex, stream.Pages(edges[:size-sample]))
+		if err != nil {
+			return err
+		}
+		changes := append(stream.Inserts(edges[size-sample:], size-sample), stream.Deletes(stream.Sample(edges, sample), stream.At(size))...)
+		if err := measure(powerLawTitle(size), e, changes); err != nil {
+			return err
+		}
+	}
+	return b.publish(inserts, deletes)
+}
+
+// fileChanges returns a file's changes. With no window nothing expires, so random deletes follow.
+func (b *bench) fileChanges(ctx context.Context, d dataset, window time.Duration) ([]stream.Change, error) {
+	rows, err := b.rows(ctx, d)
+	if err != nil {
+		return nil, err
+	}
+	changes := stream.Changes(rows, window)
+	if window == 0 {
+		sample := stream.Sample(stream.Edges(changes), min(sampleSize, len(changes)/10))
+		changes = append(changes, stream.Deletes(sample, rows[len(rows)-1].Time)...)
+	}
+	return changes, nil
+}
+
+// costs holds the cost of each change of one kind.
+type costs struct{ densest, icp, forest, whole []time.Duration }
+
+func (all *costs) add(c cost) {
+	all.densest, all.icp = append(all.densest, c.densest), append(all.icp, c.icp)
+	all.forest, all.whole = append(all.forest, c.forest), append(all.whole, c.whole)
+}
+
+func (all *costs) row(title string) []string {
+	row := []string{title, report.Count(len(all.whole))}
+	for _, times := range [][]time.Duration{all.densest, all.icp, all.forest, all.whole} {
+		row = append(row, summarize(times).String())
+	}
+	return row
+}
+
+func timeChanges(ctx context.Context, e *maintain.Engine, changes []stream.Change) (inserts, deletes costs, err error) {
+	runtime.GC()
+	for _, change := range changes {
+		c, err := applyTimed(e, change)
+		if err = errors.Join(err, ctx.Err()); err != nil {
+			return inserts, deletes, err
+		}
+		if change.Delete {
+			deletes.add(c)
+		} else {
+			inserts.add(c)
+		}
+	}
+	return inserts, deletes, nil
+}
