@@ -1,0 +1,121 @@
+package main
+
+import (
+	"cmp"
+	"net/url"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/thicket-graph/thicket/internal/params"
+)
+
+// idsInTables is how many IDs of a set a table shows, unless --limit says otherwise.
+const idsInTables = 12
+
+// paramFlags are a route's parameters as flags. Vertices may be plain arguments too.
+type paramFlags struct {
+	params []params.Param
+	values url.Values
+}
+
+func addParamFlags(cmd *cobra.Command, query reflect.Type) *paramFlags {
+	f := &paramFlags{params.Of(query), url.Values{}}
+	// So --min_x, as the route spells it, is --min-x too.
+	cmd.Flags().SetNormalizeFunc(func(_ *pflag.FlagSet, name string) pflag.NormalizedName {
+		return pflag.NormalizedName(flagName(name))
+	})
+	cmd.Args = cobra.NoArgs
+	cmd.ValidArgsFunction = cobra.NoFileCompletions
+	for _, p := range f.params {
+		flag := cmd.Flags().VarPF(paramValue{p, f.values}, p.Name, "", p.Help)
+		switch {
+		case p.Name == "vertex":
+			flag.Hidden, cmd.Args = true, cobra.ArbitraryArgs
+			cmd.Use += " VERTEX"
+			if p.Type.Kind() == reflect.Slice {
+				cmd.Use += "..."
+			}
+		case p.Name == "limit":
+			flag.Usage += "; a table shows " + strconv.Itoa(idsInTables) + " unless this is given"
+		case p.Required:
+			flag.Usage += " (required)"
+		case p.Type.Kind() == reflect.Bool:
+			flag.NoOptDefVal = "true"
+		case p.Enum != nil:
+			completeWith(cmd, flag.Name, p.Enum)
+		}
+	}
+	return f
+}
+
+func flagName(param string) string { return strings.ReplaceAll(param, "_", "-") }
+
+func (f *paramFlags) has(name string) bool {
+	return slices.ContainsFunc(f.params, func(p params.Param) bool { return p.Name == name })
+}
+
+// complete takes the vertices from args, and finds what is missing before any file is read.
+func (f *paramFlags) complete(args []string) error {
+	for _, id := range args {
+		f.values.Add("vertex", id)
+	}
+	for _, p := range f.params {
+		if err := p.Check(f.values[p.Name]); err != nil && p.Name == "vertex" {
+			return usagef("VERTEX: %w", err)
+		} else if err != nil {
+			return usagef("--%s: %w", flagName(p.Name), err)
+		}
+	}
+	return nil
+}
+
+func (f *paramFlags) limitForPeople() {
+	if f.has("limit") && !f.values.Has("limit") {
+		f.values.Set("limit", strconv.Itoa(idsInTables))
+	}
+}
+
+// timeout is 0 for a route without one.
+func (f *paramFlags) timeout() (d time.Duration) {
+	for _, p := range f.params {
+		if p.Name == "timeout" {
+			d, _ = time.ParseDuration(paramValue{p, f.values}.String()) // Set has checked it
+		}
+	}
+	return d
+}
+
+type paramValue struct {
+	param  params.Param
+	values url.Values
+}
+
+func (v paramValue) String() string { return cmp.Or(v.values.Get(v.param.Name), v.param.Default) }
+
+func (v paramValue) Set(text string) error {
+	if v.param.Name == "vertex" {
+		v.values.Add(v.param.Name, text)
+	} else {
+		v.values.Set(v.param.Name, text)
+	}
+	return v.param.Check([]string{text})
+}
+
+func (v paramValue) Type() string {
+	switch t := v.param.Type; {
+	case v.param.Enum != nil:
+		return strings.Join(v.param.Enum, "|")
+	case t == reflect.TypeFor[time.Duration](), t == reflect.TypeFor[time.Time]():
+		return strings.ToLower(t.Name())
+	case t.Kind() == reflect.Float64:
+		return "number"
+	default:
+		return t.Kind().String()
+	}
+}

@@ -1,0 +1,66 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/thicket-graph/thicket/querysock"
+)
+
+func (t *table) status(s *querysock.Status) {
+	if s.Ready {
+		t.row("ready", "yes")
+	} else {
+		t.row("ready", "no: "+s.Problem)
+	}
+	t.row("updates", s.Seq)
+	t.row("clock", s.Time)
+	t.row("vertices", s.Vertices)
+	t.row("edges", s.Edges)
+	if s.Window > 0 {
+		t.row("window", formatDuration(time.Duration(s.Window*float64(time.Second))))
+	}
+	t.row("skipped", fmt.Sprintf("%d self-loops, %d outdated, %d rejected", s.Skipped.SelfLoops, s.Skipped.Outdated, s.Skipped.Rejected))
+	if s.Version == "" { // a file, where the rest means nothing
+		return
+	}
+	t.row("indexes", cmp.Or(strings.Join(s.Indexes, ","), "none"))
+	t.row("influence", fmt.Sprintf("%s, as of update %d", s.Influence, s.InfluenceSeq))
+	checkpoint := fmt.Sprintf("update %d", s.CheckpointSeq)
+	if s.CheckpointTime != nil {
+		checkpoint += ", written " + cellText(s.CheckpointTime)
+	}
+	t.row("checkpoint", checkpoint)
+	t.row("version", s.Version)
+	if s.Topic != "" {
+		t.row("topic", s.Topic)
+		t.gap()
+		t.header(len(s.Partitions), "PARTITION OFFSET LAG", "No partitions are known yet.")
+	}
+	for _, p := range s.Partitions {
+		t.row(p.Partition, p.Offset, p.Lag)
+	}
+}
+
+func (t *table) history(snapshots []querysock.Core) {
+	t.header(len(snapshots), "TIME UPDATE CORE SOURCES TARGETS EDGES DENSITY", "No snapshots are recorded for that time.")
+	for _, s := range snapshots {
+		t.row(s.Time, s.Seq, kindOf(s.Block), s.Sources.Size, s.Targets.Size, s.Edges, s.Density)
+	}
+}
+
+func (t *table) alerts(alerts []querysock.Alert) {
+	t.header(len(alerts), "TIME ID ALERT", "There are no alerts.")
+	for _, a := range alerts {
+		t.row(a.Time, a.ID, a)
+	}
+}
+
+func (t *table) rejected(records []querysock.RejectedRecord) {
+	t.header(len(records), "TIME PARTITION OFFSET REASON RECORD", "No records were rejected.")
+	for _, r := range records {
+		t.row(r.Time, r.Partition, r.Offset, r.Reason, fmt.Sprintf("%.80s", r.Value))
+	}
+}
