@@ -92,7 +92,9 @@ func TestIgnoreFileIsReloaded(t *testing.T) {
 	must(t, os.WriteFile(config.Alerts.IgnoreFile, nil, 0o600))
 	r := start(t, config)
 	r.post(siteWithRing(1000)...)
-	eventually(t, "the ring shows", func() bool { return len(r.rings()) == 1 })
+	if found := r.rings(); len(found) != 1 {
+		t.Fatalf("straight after the updates, rings = %+v", found)
+	}
 
 	var known strings.Builder
 	for i := range 12 {

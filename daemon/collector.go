@@ -78,7 +78,7 @@ func (c stateCollector) collectFindings(s scrape) {
 		s.gauge("densest_density", "The densest core's density.", core.Density)
 	}
 	if c.rings != nil {
-		if found := c.rings.found.Load(); found != nil {
+		if found := c.rings.last.Load().found; found != nil {
 			s.gauge("rings", "Rings in the latest detection.", float64(len(found.Rings)))
 		}
 		s.gauge("rings_open", "Rings that have raised an alert and not closed.", float64(c.alerts.openRings()))

@@ -15,6 +15,7 @@ import (
 
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/thicket-graph/thicket/maintain"
 	"github.com/thicket-graph/thicket/querysock"
@@ -25,6 +26,7 @@ type daemon struct {
 	Config
 	metrics *metrics
 	outbox  *outbox
+	decoded *semaphore.Weighted // lines of requests in memory
 	loaded  atomic.Bool
 
 	// These are set by load.
@@ -46,13 +48,13 @@ func Run(ctx context.Context, config Config) error {
 	if err := config.complete(); err != nil {
 		return err
 	}
-	d := &daemon{Config: config, metrics: newMetrics(config.Version), outbox: newOutbox()}
+	d := &daemon{Config: config, metrics: newMetrics(config.Version), outbox: newOutbox(), decoded: semaphore.NewWeighted(maxLines)}
 	d.metrics.registry.MustRegister(stateCollector{d})
 	handler := querysock.NewHandler(nil, d.hooks())
 
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
-		if err := d.listen(ctx, group, handler); err != nil {
+		if err := d.listen(ctx, group, d.withFreshRings(handler)); err != nil {
 			return err
 		}
 		if err := d.load(ctx); err != nil {
@@ -101,21 +103,23 @@ func (d *daemon) start(ctx context.Context, group *errgroup.Group) {
 	run := func(job func(context.Context) error) {
 		group.Go(func() error { return unlessCancelled(ctx, job(ctx)) })
 	}
-	follow := func(name string, share float64, job func(context.Context) error) *follower {
-		f := newFollower(share, job, d.metrics.background.WithLabelValues(name))
+	follow := func(name string, budget budget, job func(context.Context) error) *follower {
+		f := newFollower(budget, job, d.metrics.background.WithLabelValues(name))
 		d.writer.followers = append(d.writer.followers, f)
 		run(f.run)
 		return f
 	}
 
 	if d.Engine.Influence == maintain.PageRank {
-		follow("pagerank", pageRankCPU, d.engine.RefreshInfluence)
+		follow("pagerank", pageRankBudget, func(ctx context.Context) error {
+			return abandonOnCancel(ctx, func() error { return d.engine.RefreshInfluence(ctx) })
+		})
 	}
 	if d.densest != nil {
-		follow("densest", densestCPU, d.densest.observe)
+		follow("densest", densestBudget, d.densest.observe)
 	}
 	if d.rings != nil {
-		detector := follow("rings", d.RingsCPU, d.rings.detect)
+		detector := follow("rings", budget{share: d.RingsCPU}, d.rings.detect)
 		run(func(ctx context.Context) error { return d.rings.reloadIgnored(ctx, d.Reload, detector.wake) })
 	}
 	if d.AlertsTopic != "" {
@@ -150,6 +154,19 @@ func unlessCancelled(ctx context.Context, err error) error {
 		return nil
 	}
 	return err
+}
+
+// abandonOnCancel returns as soon as ctx ends, and lets work run on: the build of a large graph's
+// index cannot be interrupted, and stopping must not wait for it.
+func abandonOnCancel(ctx context.Context, work func() error) error {
+	done := make(chan error, 1)
+	go func() { done <- work() }()
+	select {
+	case err := <-done:
+		return err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
 }
 
 // signal leaves a token in a channel that holds one.

@@ -7,10 +7,15 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 )
 
-// The shares of a core that the followers other than ring detection may take.
-const (
-	pageRankCPU = 0.1
-	densestCPU  = 0.05
+// A budget is the time that a follower may take.
+type budget struct {
+	share   float64 // of one core
+	settles bool    // it goes over that share to catch up with a stream that has gone quiet
+}
+
+var (
+	pageRankBudget = budget{share: 0.1, settles: true}
+	densestBudget  = budget{share: 0.05, settles: true}
 )
 
 const (
@@ -22,17 +27,16 @@ const (
 	credit = time.Second
 )
 
-// A follower runs a job after the graph changes, for no more than a share of the time.
-// It goes over that share only to catch up with a stream that has gone quiet.
+// A follower runs a job after the graph changes, within a budget.
 type follower struct {
-	share   float64
+	budget
 	job     func(context.Context) error
 	seconds prometheus.Counter
 	changed chan struct{}
 }
 
-func newFollower(share float64, job func(context.Context) error, seconds prometheus.Counter) *follower {
-	f := &follower{share: share, job: job, seconds: seconds, changed: make(chan struct{}, 1)}
+func newFollower(b budget, job func(context.Context) error, seconds prometheus.Counter) *follower {
+	f := &follower{budget: b, job: job, seconds: seconds, changed: make(chan struct{}, 1)}
 	f.wake()
 	return f
 }
@@ -66,7 +70,7 @@ func (f *follower) run(ctx context.Context) error {
 	}
 }
 
-// rest waits until a given time, or until the graph has not changed for a quiet spell.
+// rest waits until a given time, or if it settles, until the graph has not changed for a quiet spell.
 // It returns false if ctx ends first.
 func (f *follower) rest(ctx context.Context, until time.Time, quiet time.Duration) bool {
 	for time.Now().Before(until) {
@@ -78,7 +82,9 @@ func (f *follower) rest(ctx context.Context, until time.Time, quiet time.Duratio
 		select {
 		case <-f.changed:
 		default:
-			return true
+			if f.settles {
+				return true
+			}
 		}
 	}
 	return true

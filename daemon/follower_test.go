@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -15,7 +16,7 @@ func TestFollowerKeepsToItsShareAndCatchesUpWhenQuiet(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			const stream = 10 * time.Minute
 			starts := make(chan time.Time, stream/took)
-			f := newFollower(0.1, func(context.Context) error {
+			f := newFollower(pageRankBudget, func(context.Context) error {
 				starts <- time.Now()
 				time.Sleep(took)
 				return nil
@@ -41,4 +42,25 @@ func TestFollowerKeepsToItsShareAndCatchesUpWhenQuiet(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestPausesInTheStreamDoNotStretchAStrictBudget(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		const stream, took = 10 * time.Minute, 100 * time.Millisecond
+		var runs atomic.Int64
+		f := newFollower(budget{share: 0.02}, func(context.Context) error {
+			runs.Add(1)
+			time.Sleep(took)
+			return nil
+		}, prometheus.NewCounter(prometheus.CounterOpts{}))
+		go func() { _ = f.run(t.Context()) }()
+		for range stream / time.Second {
+			f.wake()
+			time.Sleep(time.Second)
+		}
+		if share := float64(runs.Load()) * float64(took) / float64(stream); share < 0.019 || share > 0.021 {
+			t.Errorf("it took a share of %.3f", share)
+		}
+		time.Sleep(time.Hour)
+	})
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io/fs"
+	"syscall"
 
 	"go.uber.org/zap"
 
@@ -30,7 +31,7 @@ func (d *daemon) hooks() querysock.Options {
 		hooks.Rejected = func(count int) ([]querysock.RejectedRecord, error) { return d.topic.lastRejected(count), nil }
 	}
 	if d.DetectRings {
-		hooks.Rings = func(ctx context.Context) (querysock.Rings, error) { return d.rings.latest(ctx) }
+		hooks.Rings = func(ctx context.Context) (querysock.Rings, error) { return d.rings.since(ctx, 0) }
 	}
 	if d.Engine.Indexes&maintain.Densest != 0 {
 		hooks.History = func(span querysock.Span, limit querysock.Limit) ([]querysock.Core, error) {
@@ -72,6 +73,9 @@ func (d *daemon) backup(ctx context.Context, dest string) (querysock.Moment, err
 		err := d.store.Backup(dest)
 		if errors.Is(err, fs.ErrExist) {
 			return querysock.Moment{}, querysock.Errorf(querysock.CodeBadRequest, "%s exists: a backup needs a new folder", dest)
+		}
+		if errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) || errors.Is(err, syscall.ENOTDIR) {
+			return querysock.Moment{}, querysock.Errorf(querysock.CodeBadRequest, "the daemon itself writes a backup, and cannot there: %v", err)
 		}
 		if err == nil {
 			d.Log.Info("made a backup", zap.String("folder", dest), zap.Uint64("seq", state.Seq))

@@ -70,19 +70,14 @@ func (d *daemon) assemble(saved *notes) (err error) {
 	return err
 }
 
-// restore returns as soon as ctx ends, although the building of a large graph's indexes runs on.
 func restore(ctx context.Context, config maintain.Config, pages iter.Seq2[maintain.Changes, error]) (*maintain.Engine, error) {
 	var engine *maintain.Engine
-	done := make(chan error, 1)
-	go func() {
-		var err error
+	err := abandonOnCancel(ctx, func() (err error) {
 		engine, err = maintain.Restore(config, pages)
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		return engine, err
-	case <-ctx.Done():
-		return nil, ctx.Err()
+		return err
+	})
+	if err != nil {
+		return nil, err
 	}
+	return engine, nil
 }

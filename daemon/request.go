@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"bytes"
 	"context"
 	"time"
 
@@ -8,6 +9,10 @@ import (
 	"github.com/thicket-graph/thicket/maintain"
 	"github.com/thicket-graph/thicket/querysock"
 )
+
+// maxLines bounds the lines of one request, and of all that are decoded at once. A short line
+// takes twenty times its size as an update.
+const maxLines = 2_000_000
 
 // A request is the updates of one POST, on their way through the writer.
 type request struct {
@@ -21,6 +26,14 @@ func (d *daemon) submit(ctx context.Context, body []byte) (querysock.Receipt, er
 	if d.topic != nil {
 		return querysock.Receipt{}, querysock.Errorf(querysock.CodeWrongMode, "this daemon reads topic %q: send updates there", d.Kafka.Topic)
 	}
+	lines := int64(1 + bytes.Count(bytes.TrimSpace(body), []byte("\n")))
+	if lines > maxLines {
+		return querysock.Receipt{}, querysock.Errorf(querysock.CodeTooLarge, "a request holds at most %d lines: send the updates in several", maxLines)
+	}
+	if err := d.decoded.Acquire(ctx, lines); err != nil {
+		return querysock.Receipt{}, err
+	}
+	defer d.decoded.Release(lines)
 	updates, err := ingest.Decode(body, time.Now(), d.admission.check)
 	if err != nil {
 		return querysock.Receipt{}, querysock.Errorf(querysock.CodeBadRequest, "%v", err)
