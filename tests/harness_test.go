@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -34,12 +35,27 @@ func TestMain(m *testing.M) {
 }
 
 var buildOnce = sync.OnceValues(func() (string, error) {
+	// go test reuses a result until a file that the test has looked at changes.
+	if err := filepath.WalkDir("..", statSource); err != nil {
+		return "", err
+	}
 	path := filepath.Join(scratch, "thicket")
 	if out, err := exec.Command("go", "build", "-o", path, "../cmd/thicket").CombinedOutput(); err != nil {
 		return "", fmt.Errorf("go build: %w\n%s", err, out)
 	}
 	return path, nil
 })
+
+func statSource(path string, entry fs.DirEntry, err error) error {
+	switch {
+	case err != nil:
+	case entry.Name() == ".git":
+		return fs.SkipDir
+	case !entry.IsDir():
+		_, err = os.Lstat(path)
+	}
+	return err
+}
 
 func binary(t testing.TB) string {
 	t.Helper()
