@@ -1,0 +1,76 @@
+groups:
+  - name: thicket-findings
+    rules:
+      - alert: ThicketRingOpened
+        expr: increase(thicket_alerts_total{kind="ring_opened"}[10m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} found a new ring: see thicket query alerts."
+
+      - alert: ThicketDensityHigh
+        expr: increase(thicket_alerts_total{kind="density_above"}[10m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "The densest core on {{ $labels.instance }} passed --alert-density: see thicket query densest."
+
+  - name: thicket-health
+    rules:
+      - alert: ThicketDown
+        expr: up{job="thicket"} == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} does not answer: the end of its log says why it stopped."
+
+      - alert: ThicketNotReady
+        expr: thicket_ready == 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} takes no updates: /readyz says why."
+
+      - alert: ThicketFallingBehind
+        expr: |
+          sum without (partition) (thicket_kafka_lag) > 100000
+          and sum without (partition) (deriv(thicket_kafka_lag[5m])) >= 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} is not catching up with Kafka: spread its work with --indexes or --layers."
+
+      - alert: ThicketNoUpdates
+        expr: increase(thicket_updates_total[30m]) == 0 and thicket_ready == 1
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} has had no update for half an hour: check the producers, and for an open transaction."
+
+      - alert: ThicketRejectingRecords
+        expr: |
+          rate(thicket_updates_skipped_total{reason="rejected"}[5m])
+          > ignoring (reason) 0.01 * rate(thicket_updates_total[5m])
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} rejects over 1% of its records: see thicket query rejected."
+
+      - alert: ThicketCheckpointLate
+        expr: thicket_checkpoint_age_seconds > 60
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} has stored nothing for over a minute: check its disk."
+
+      - alert: ThicketNearEdgeLimit
+        expr: thicket_edges > 0.9 * thicket_max_edges
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} will soon stop taking updates: raise --max-edges or shorten --window."
+
+      - alert: ThicketAlertsUndelivered
+        expr: thicket_alerts_undelivered > 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} cannot write to --alerts-topic: its log says why."
