@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/thicket-graph/thicket/internal/demo"
+	"github.com/thicket-graph/thicket/querysock"
 )
 
 func init() { register(newDemoCommand) }
@@ -24,6 +25,7 @@ func newDemoCommand() *cobra.Command {
 in which rings of bought followers are planted. The story takes about 17 seconds. The daemon then
 stays up for queries, until Ctrl-C or --for. Its files are temporary.`,
 		Example: `  thicket demo
+  thicket demo --ui
   thicket demo --for 20s`,
 		Args: cobra.NoArgs,
 	}
@@ -31,6 +33,7 @@ stays up for queries, until Ctrl-C or --for. Its files are temporary.`,
 	var limit time.Duration
 	addDurationFlag(cmd, &limit, "for", 0, "stop after this long (default: at Ctrl-C)")
 	cmd.Flags().StringVar(&config.Socket, "socket", "", "`path` of the demo's Unix socket (default: in a temporary folder)")
+	withDashboard := cmd.Flags().Bool("ui", false, "open the dashboard too")
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		// A closed terminal or pipe must not leave the files behind.
@@ -44,6 +47,11 @@ stays up for queries, until Ctrl-C or --for. Its files are temporary.`,
 		config.Out = cmd.OutOrStdout()
 		config.Terminal = isTerminal(config.Out) && os.Getenv("TERM") != "dumb"
 		config.Colour = config.Terminal && os.Getenv("NO_COLOR") == ""
+		if *withDashboard {
+			config.Beside = func(ctx context.Context, client *querysock.Client) error {
+				return defaultDashboard.serve(ctx, cmd, client)
+			}
+		}
 		if err := demo.Run(ctx, config); !errors.Is(err, syscall.EPIPE) {
 			return err
 		}

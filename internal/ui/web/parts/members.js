@@ -1,0 +1,106 @@
+// The members of a block or a community, as a table and as CSV files.
+
+import { csvButton } from "../lib/csv.js";
+import { el } from "../lib/dom.js";
+import { number, percent, side } from "../lib/format.js";
+import { meter } from "./card.js";
+import { accountTable } from "./table.js";
+
+/** @import { Field } from "../lib/csv.js" */
+/** @import { Column } from "./table.js" */
+/** @typedef {Part & {id: string, in: number, out: number}} Member its degrees count only edges inside */
+
+/** @type {Column<Member>[]} */
+const DEGREES = [
+	{ title: "Out", value: (member) => member.out },
+	{ title: "In", value: (member) => member.in },
+];
+
+/** @type {Column<RingMember>[]} */
+const EVIDENCE = [
+	{ title: "Side", value: side },
+	{
+		title: "Age",
+		value: (member) => (member.new ? "new" : "older"),
+		show: (member) => (member.new ? el("mark", {}, "new") : "older"),
+	},
+	{
+		title: "Edges in ring",
+		value: (member) => member.inside,
+		show: (m) => `${number(m.inside)} of ${number(m.degree)}`,
+	},
+	{ title: "Share", value: (member) => member.share, show: (member) => [percent(member.share), meter(member.share)] },
+];
+
+/** @param {Block} block @param {string} name for its files */
+export function blockMembers(block, name) {
+	if (block.members) {
+		const rows = block.members.toSorted((a, b) => b.share - a.share || b.inside - a.inside);
+		const csv = () => [
+			["account", "side", "new", "edges_in_ring", "edges", "share"],
+			...rows.map((m) => [m.id, side(m), m.new, m.inside, m.degree, m.share]),
+		];
+		return listing(accountTable(rows, EVIDENCE), name, csv, block.edge_list, []);
+	}
+	const rows = membersOf(block.sources.ids, block.targets.ids, block.edge_list);
+	const csv = () => [
+		["account", "side", "out", "in"],
+		...rows.map((m) => [m.id, side(m), ...degrees(m, block.edge_list)]),
+	];
+	const table = accountTable(rows, [{ title: "Side", value: side }, ...(block.edge_list ? DEGREES : [])]);
+	return listing(table, name, csv, block.edge_list, [block.sources, block.targets]);
+}
+
+/** @param {Group} group @param {string} name for its files */
+export function groupMembers({ members, edge_list: edges }, name) {
+	const rows = membersOf(members.ids, [], edges);
+	const csv = () => [["account", "out", "in"], ...rows.map((member) => [member.id, ...degrees(member, edges)])];
+	return listing(accountTable(rows, edges ? DEGREES : []), name, csv, edges, [members]);
+}
+
+/** @param {Member} member @param {Edge[] | undefined} edges without which its degrees are unknown */
+function degrees(member, edges) {
+	return [edges && member.out, edges && member.in];
+}
+
+/**
+ * Each account once, the best connected first.
+ * @param {string[]} sources @param {string[]} targets @param {Edge[]} edges
+ */
+function membersOf(sources, targets, edges = []) {
+	/** @type {Map<string, Member>} */
+	const members = new Map();
+	/** @param {string} id */
+	const member = (id) =>
+		/** @type {Member} */ (
+			members.get(id) ?? members.set(id, { id, source: false, target: false, in: 0, out: 0 }).get(id)
+		);
+	for (const id of sources) member(id).source = true;
+	for (const id of targets) member(id).target = true;
+	for (const { src, dst } of edges) {
+		member(src).out++;
+		member(dst).in++;
+	}
+	return [...members.values()].sort((a, b) => b.in + b.out - (a.in + a.out));
+}
+
+/** @param {Node} table @param {string} name @param {() => Field[][]} csv @param {Edge[] | undefined} edges @param {IDSet[]} sets */
+function listing(table, name, csv, edges, sets) {
+	const cut = sets.find((set) => set.ids.length < set.size);
+	const edgeRows = () => [
+		["source", "target", "time", "weight"],
+		...(edges ?? []).map((e) => [e.src, e.dst, e.time, e.weight]),
+	];
+	return el(
+		"div",
+		{ class: "members" },
+		el(
+			"div",
+			{ class: "tools" },
+			csvButton("Members CSV", `${name}-members`, csv),
+			edges && csvButton("Edges CSV", `${name}-edges`, edgeRows),
+		),
+		table,
+		cut && el("p", { class: "note" }, `Only the first ${number(cut.ids.length)} IDs of a side were recorded.`),
+	);
+}
