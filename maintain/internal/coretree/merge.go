@@ -14,13 +14,13 @@ func (t *Trees) Raise(k int, moves []layer.Move) {
 		if old != 0 && t.nodes[old].member < 0 {
 			t.emptied = append(t.emptied, old)
 		}
-	}
-	for _, m := range moves {
 		t.search.stamp++
 		for _, w := range t.graph.Near(m.Vertex) {
 			if n := t.nodeOf(w, k); int64(t.nodes[n].level) > m.From && t.nodes[n].stamp != t.search.stamp {
 				t.nodes[n].stamp = t.search.stamp
-				t.zip(k, t.nodeOf(m.Vertex, k), n)
+				if t.zip(k, t.nodeOf(m.Vertex, k), n); t.alone(t.nodeOf(m.Vertex, k), int32(m.From)) {
+					break
+				}
 			}
 		}
 	}
@@ -28,6 +28,16 @@ func (t *Trees) Raise(k int, moves []layer.Move) {
 		t.prune(n)
 	}
 	t.emptied = t.emptied[:0]
+}
+
+// alone reports whether no branch leaves the path from n down to the given level, so that there is none left to join.
+func (t *Trees) alone(n, level int32) bool {
+	for ; t.nodes[n].level > level; n = t.nodes[n].parent {
+		if me := &t.nodes[n]; me.parent == 0 || me.next != 0 || t.nodes[me.parent].child != n {
+			return false
+		}
+	}
+	return true
 }
 
 // Join follows new pairs of neighbours, in every layer. It comes after the batch's Raises.

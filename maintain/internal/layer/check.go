@@ -13,10 +13,10 @@ func (s *Stack) Check() error {
 			for _, n := range reader.neighbours(v, k) {
 				other := &s.rows.Cells[n.cell]
 				if c.before(v, other, n.vertex) {
-					later += s.rule.mine(n)
+					later += s.rule.mine(n.way)
 				}
 				if other.level >= c.level {
-					support += s.rule.mine(n)
+					support += s.rule.mine(n.way)
 				}
 			}
 			switch l := &s.layers[k]; {

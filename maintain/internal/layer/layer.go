@@ -31,7 +31,7 @@ const (
 	// stride is the distance between labels handed out at either end of a level.
 	stride = 1 << 22
 	// labelLimit is how far labels may drift before a layer is peeled afresh.
-	labelLimit = 1 << 62
+	labelLimit = 1 << 61
 )
 
 // cell is one vertex in one layer. The order is by level, then label, then vertex.
@@ -166,9 +166,9 @@ func (s *Stack) Enter(v int32, depth int) {
 		l.size++
 		c.level, c.label = None, l.first()
 		for _, n := range s.neighbours(v, k) {
-			c.later += s.rule.mine(n)
+			c.later += s.rule.mine(n.way)
 			if other := &s.rows.Cells[n.cell]; other.level == None {
-				other.support += s.rule.theirs(n)
+				other.support += s.rule.theirs(n.way)
 			}
 		}
 		c.support = c.later
@@ -191,10 +191,10 @@ func (s *Stack) Leave(v int32, depth int) {
 		for _, n := range s.neighbours(v, k) {
 			other := &s.rows.Cells[n.cell]
 			if other.before(n.vertex, c, v) {
-				other.later -= s.rule.theirs(n)
+				other.later -= s.rule.theirs(n.way)
 			}
 			if other.level <= c.level {
-				s.unsupport(k, n.vertex, other, s.rule.theirs(n))
+				s.unsupport(k, n.vertex, other, s.rule.theirs(n.way))
 			}
 		}
 		if c.level != None {

@@ -54,18 +54,18 @@ func (s *Stack) drop(v int32, k int) int {
 		if other.level < c.level {
 			continue
 		}
-		c.support += s.rule.mine(n)
+		c.support += s.rule.mine(n.way)
 		if other.level == c.level {
 			continue
 		}
-		c.later += s.rule.mine(n)
+		c.later += s.rule.mine(n.way)
 		if other.level > old.level {
 			continue
 		}
 		if other.before(n.vertex, &old, v) {
-			other.later -= s.rule.theirs(n)
+			other.later -= s.rule.theirs(n.way)
 		}
-		s.unsupport(k, n.vertex, other, s.rule.theirs(n))
+		s.unsupport(k, n.vertex, other, s.rule.theirs(n.way))
 	}
 	return len(near)
 }
@@ -82,8 +82,8 @@ func (s *Stack) holdable(l *layer, v int32, c *cell, near []neighbour) int64 {
 	best := s.cap(l, v, support)
 	below := s.scratch.below[:0]
 	for _, n := range near {
-		if level := s.rows.Cells[n.cell].level; best < level && level < c.level && s.rule.mine(n) != 0 {
-			below = append(below, lesser{level, s.rule.mine(n)})
+		if level := s.rows.Cells[n.cell].level; best < level && level < c.level && s.rule.mine(n.way) != 0 {
+			below = append(below, lesser{level, s.rule.mine(n.way)})
 		}
 	}
 	s.scratch.below = below

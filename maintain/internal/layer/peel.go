@@ -19,7 +19,7 @@ func (s *Stack) peel(k int, members []int32) {
 		c := s.rows.At(v, k)
 		*c = cell{level: pending}
 		for _, n := range s.neighbours(v, k) {
-			c.later += s.rule.mine(n)
+			c.later += s.rule.mine(n.way)
 		}
 		file(v, c)
 	}
@@ -37,10 +37,10 @@ func (s *Stack) peel(k int, members []int32) {
 		for _, n := range s.neighbours(v, k) {
 			switch other := &s.rows.Cells[n.cell]; other.level {
 			case level:
-				c.support += s.rule.mine(n)
+				c.support += s.rule.mine(n.way)
 			case pending:
 				before := s.cap(l, n.vertex, other.later)
-				other.later -= s.rule.theirs(n)
+				other.later -= s.rule.theirs(n.way)
 				if s.cap(l, n.vertex, other.later) < before {
 					file(n.vertex, other)
 				}
@@ -68,7 +68,7 @@ func (s *Stack) recount() {
 			if n.vertex > v {
 				continue
 			}
-			theirs, myGain, theirGain := s.rows.Row(n.vertex), s.rule.mine(n), s.rule.theirs(n)
+			theirs, myGain, theirGain := s.rows.Row(n.vertex), s.rule.mine(n.way), s.rule.theirs(n.way)
 			for k := range min(len(mine), len(theirs)) {
 				early, late, earlyGain, lateGain := &mine[k], &theirs[k], myGain, theirGain
 				if late.label < early.label { // freshly loaded labels rise through all levels

@@ -9,15 +9,20 @@ import "github.com/thicket-graph/thicket/maintain/internal/minheap"
 // The walk moves forward over the suspects and the neighbours of pending vertices.
 // A vertex whose later neighbours, pending ones included, give it too high a cap is
 // lifted out as pending. Any other stays, and its pending neighbours lose it. A
-// pending vertex goes back in as soon as its cap is no more than the walk's level.
+// pending vertex is due once its cap is no more than the walk's level. It goes back
+// in when the next vertex has no room to spare for it: each one that it passes until
+// then lets it take one more edge without being lifted again.
 func (s *Stack) raise(k int) {
 	w := walk{Stack: s, Scratch: s.scratch, k: k, layer: &s.layers[k], level: None}
 	for _, v := range w.layer.suspects {
-		w.schedule(v, s.rows.Spans[v].Start+uint32(k))
+		w.schedule(v)
 	}
 	suspects := int32(len(w.visits)) // they are the first visits
 	for unseen := suspects; unseen > 0 || w.pending > 0; {
-		if w.riseToCap() {
+		if len(w.due) > 0 && !w.roomAhead() {
+			w.putBack()
+		}
+		if w.pending == 0 && unseen == 0 || w.riseToCap() {
 			continue
 		}
 		next := w.ahead.Pop()
@@ -30,7 +35,6 @@ func (s *Stack) raise(k int) {
 		} else {
 			w.pass(next.Tag)
 		}
-		w.putBackHere()
 	}
 	w.finish()
 }
@@ -66,13 +70,14 @@ const (
 type wait struct {
 	early, late int32 // visits
 	previous    int32 // the one before it for the same late, or -1
-	way         uint8 // of late, seen from early
+	way         way   // of late, seen from early
 }
 
 func (w *walk) cellOf(i int32) *cell { return &w.rows.Cells[w.visits[i].cell] }
 
-func (w *walk) schedule(v int32, at uint32) int32 {
+func (w *walk) schedule(v int32) int32 {
 	if w.marks[v] == 0 {
+		at := w.rows.Spans[v].Start + uint32(w.k)
 		c := &w.rows.Cells[at]
 		w.ahead.Push(minheap.Item{Major: c.level, Minor: c.label, ID: v, Tag: int32(len(w.visits))})
 		w.visits = append(w.visits, visit{vertex: v, cell: at, from: c.level, waiter: -1})
@@ -84,14 +89,17 @@ func (w *walk) schedule(v int32, at uint32) int32 {
 func (w *walk) lift(i int32) {
 	v, c := w.visits[i].vertex, w.cellOf(i)
 	limit, first := w.cap(w.layer, v, c.later), len(w.waits)
-	for _, n := range w.neighbours(v, w.k) {
-		// v is back in before the walk reaches its cap. Pending neighbours wait for it already.
+	// v ends at its cap or below. Pending neighbours wait for it already.
+	for _, n := range w.laterNeighbours(v, w.k, limit) {
 		other := &w.rows.Cells[n.cell]
-		if other.level >= limit || other.before(n.vertex, c, v) {
+		if other.label == c.label && other.before(n.vertex, c, v) {
 			continue
 		}
-		other.later += w.rule.theirs(n)
-		j := w.schedule(n.vertex, n.cell)
+		other.later += w.rule.theirs(n.way)
+		j := w.marks[n.vertex] - 1
+		if j < 0 {
+			j = w.schedule(n.vertex)
+		}
 		w.waits = append(w.waits, wait{i, j, w.visits[j].waiter, n.way})
 		w.visits[j].waiter = int32(len(w.waits) - 1)
 	}
@@ -107,10 +115,10 @@ func (w *walk) pass(i int32) {
 	me := &w.visits[i]
 	me.state = placed
 	for at := me.waiter; at >= 0; at = w.waits[at].previous {
-		w.lose(w.waits[at].early, w.rule.gain[w.waits[at].way&3])
+		w.lose(w.waits[at].early, w.rule.mine(w.waits[at].way))
 	}
 	for _, wait := range w.waits[me.first:me.end] {
-		w.lose(wait.late, w.rule.gain[(sourceOnly-wait.way)&3])
+		w.lose(wait.late, w.rule.theirs(wait.way))
 	}
 }
 
@@ -156,12 +164,18 @@ func (w *walk) riseToCap() bool {
 	return true
 }
 
-// putBackHere places the due vertices between the last visit and the next. Where
-// the labels are too crowded they stay pending, which is harmless, until there is room.
-func (w *walk) putBackHere() {
-	if len(w.due) == 0 {
-		return
+// roomAhead reports whether the next visit is at this level, and would stay there with room for another edge.
+func (w *walk) roomAhead() bool {
+	if len(w.ahead) == 0 || w.ahead[0].Major != w.level {
+		return false
 	}
+	next := &w.ahead[0]
+	return w.cap(w.layer, next.ID, w.cellOf(next.Tag).later+w.rule.gain[bothWays]) <= w.level
+}
+
+// putBack places the due vertices between the last visit and the next. Where
+// the labels are too crowded they stay pending, which is harmless, until there is room.
+func (w *walk) putBack() {
 	end := w.layer.high + stride*int64(w.pending+1)
 	if len(w.ahead) > 0 && w.ahead[0].Major == w.level {
 		end = w.ahead[0].Minor
@@ -193,31 +207,37 @@ func (w *walk) relabel(label, step int64) {
 	w.due = w.due[:0]
 }
 
-// finish reports the vertices that rose, recounts support around them, and clears the scratch.
+// finish reports the vertices that rose, mends support around them, and clears the scratch.
 func (w *walk) finish() {
+	rose := false
 	for _, me := range w.visits {
-		c := &w.rows.Cells[me.cell]
-		if c.level == me.from {
-			w.marks[me.vertex] = 0
-			continue
+		w.marks[me.vertex] = 0
+		if c := &w.rows.Cells[me.cell]; c.level != me.from {
+			w.layer.moves = append(w.layer.moves, Move{me.vertex, me.from, c.level})
+			c.support, rose = c.later, true
 		}
-		w.layer.moves = append(w.layer.moves, Move{me.vertex, me.from, c.level})
 	}
-	for _, m := range w.layer.moves {
-		var support count
-		for _, n := range w.neighbours(m.Vertex, w.k) {
-			other := &w.rows.Cells[n.cell]
-			if other.level >= m.To {
-				support += w.rule.mine(n)
-			}
-			if m.From < other.level && other.level <= m.To && w.marks[n.vertex] == 0 {
-				other.support += w.rule.theirs(n)
-			}
-		}
-		w.rows.At(m.Vertex, w.k).support = support
-	}
-	for _, m := range w.layer.moves {
-		w.marks[m.Vertex] = 0
+	if rose {
+		w.mendSupport()
 	}
 	w.visits, w.waits, w.ahead, w.byCap = w.visits[:0], w.waits[:0], w.ahead[:0], w.byCap[:0]
+}
+
+// mendSupport needs no scan: a rise matters only to the neighbours that it reached, and each has a wait.
+// A vertex that rose has counted its later neighbours, and lacks the earlier ones of its new level.
+func (w *walk) mendSupport() {
+	for _, wait := range w.waits {
+		early, late := &w.visits[wait.early], &w.visits[wait.late]
+		a, b := &w.rows.Cells[early.cell], &w.rows.Cells[late.cell]
+		if b.level > a.level || a.level == early.from {
+			continue
+		}
+		earlyFirst := a.before(early.vertex, b, late.vertex)
+		if a.level == b.level && !earlyFirst {
+			a.support += w.rule.mine(wait.way)
+		}
+		if b.level == late.from && early.from < b.level || b.level != late.from && earlyFirst {
+			b.support += w.rule.theirs(wait.way)
+		}
+	}
 }

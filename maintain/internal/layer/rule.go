@@ -9,9 +9,11 @@ const (
 	gate    count = 1 << 32
 )
 
-// The ways in which a neighbour can be joined to a vertex.
+// way is how a neighbour is joined to a vertex.
+type way int32
+
 const (
-	targetOnly = iota
+	targetOnly way = iota
 	bothWays
 	sourceOnly
 )
@@ -38,9 +40,9 @@ var (
 	cornerRule = rule{gain: [4]count{gate, gate, gate}, split: 1}
 )
 
-// mine is what n counts for at the vertex that was scanned, and theirs what that vertex counts for at n.
-func (r *rule) mine(n neighbour) count   { return r.gain[n.way&3] }
-func (r *rule) theirs(n neighbour) count { return r.gain[(sourceOnly-n.way)&3] }
+// mine is what a neighbour counts for at the vertex that was scanned, and theirs what that vertex counts for there.
+func (r *rule) mine(w way) count   { return r.gain[w&3] }
+func (r *rule) theirs(w way) count { return r.gain[(sourceOnly-w)&3] }
 
 func (s *Stack) cap(l *layer, v int32, c count) int64 {
 	switch {
@@ -50,45 +52,4 @@ func (s *Stack) cap(l *layer, v int32, c count) int64 {
 		return (*s.ranks)[v]
 	}
 	return int64(uint32(c))
-}
-
-// neighbour is an adjacent member of a layer.
-type neighbour struct {
-	vertex int32
-	cell   uint32
-	way    uint8
-}
-
-// neighbours lists v's neighbours in layer k. The slice is valid until the next call.
-func (s *Stack) neighbours(v int32, k int) []neighbour {
-	near, inStart, outEnd := s.graph.Runs(v >> s.rule.split)
-	if len(near) > len(s.scratch.found) {
-		s.scratch.found = make([]neighbour, 2*len(near))
-	}
-	found, n := s.scratch.found, 0
-	switch {
-	case s.rule.undirected:
-		n = s.gather(found, near, k, 0, bothWays)
-	case s.rule.split == 0:
-		n = s.gather(found, near[:inStart], k, 0, targetOnly)
-		n += s.gather(found[n:], near[inStart:outEnd], k, 0, bothWays)
-		n += s.gather(found[n:], near[outEnd:], k, 0, sourceOnly)
-	case v&1 == 0:
-		n = s.gather(found, near[:outEnd], k, 1, targetOnly)
-	default:
-		n = s.gather(found, near[inStart:], k, 0, sourceOnly)
-	}
-	return found[:n]
-}
-
-// gather always writes and only sometimes advances, since membership is too random to branch on.
-func (s *Stack) gather(found []neighbour, near []int32, k int, role int32, way uint8) int {
-	spans, split, n := s.rows.Spans, s.rule.split&1, 0
-	for _, w := range near {
-		w = w<<split | role
-		span := spans[w]
-		found[n] = neighbour{w, span.Start + uint32(k), way}
-		n += int(uint(k-int(span.Depth)) >> 63)
-	}
-	return n
 }

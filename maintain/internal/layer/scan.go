@@ -1,0 +1,94 @@
+package layer
+
+import (
+	"math/bits"
+
+	"github.com/thicket-graph/thicket/maintain/internal/rows"
+)
+
+// Most of the engine's time goes on the scans in this file. Whether a neighbour is
+// wanted is too random to branch on, so they test a word's worth at a time into a
+// mask, in which the last of them has the lowest bit. Those loops are not inlined,
+// which keeps their variables in registers.
+const word = 64
+
+// neighbour is an adjacent member of a layer.
+type neighbour struct {
+	vertex int32
+	cell   uint32
+	way    way
+}
+
+// adjacent returns v's neighbours in the graph by way, and what makes a vertex of the layer out of each.
+func (s *Stack) adjacent(v int32) (byWay [3][]int32, role int32) {
+	near, inStart, outEnd := s.graph.Runs(v >> s.rule.split)
+	switch {
+	case s.rule.undirected:
+		byWay[bothWays] = near
+	case s.rule.split == 0:
+		byWay = [...][]int32{near[:inStart], near[inStart:outEnd], near[outEnd:]}
+	case v&1 == 0:
+		byWay[targetOnly], role = near[:outEnd], 1
+	default:
+		byWay[sourceOnly] = near[inStart:]
+	}
+	return byWay, role
+}
+
+// neighbours lists v's neighbours in layer k. The slice is valid until the next scan.
+func (s *Stack) neighbours(v int32, k int) []neighbour {
+	return s.scan(v, k, nil, 0)
+}
+
+// laterNeighbours lists those that are not pending, from v's level and label on. It may leave out any above the limit.
+func (s *Stack) laterNeighbours(v int32, k int, limit int64) []neighbour {
+	return s.scan(v, k, s.rows.At(v, k), limit)
+}
+
+func (s *Stack) scan(v int32, k int, after *cell, limit int64) []neighbour {
+	found := s.scratch.found[:0]
+	byWay, role := s.adjacent(v)
+	spans, roles := s.rows.Spans[role:], uint(1)<<s.rule.split
+	for joined, rest := range byWay {
+		for len(rest) > 0 {
+			near := rest[:min(len(rest), word)]
+			rest = rest[len(near):]
+			var mask uint64
+			if after == nil {
+				mask = inLayer(near, spans, roles, k)
+			} else {
+				mask = s.between(near, spans, roles, k, after, limit)
+			}
+			for ; mask != 0; mask &= mask - 1 {
+				w := uint(near[len(near)-1-bits.TrailingZeros64(mask)]) * roles
+				found = append(found, neighbour{int32(w) + role, spans[w].Start + uint32(k), way(joined)})
+			}
+		}
+	}
+	s.scratch.found = found
+	return found
+}
+
+// inLayer marks the members of layer k.
+//
+//go:noinline
+func inLayer(near []int32, spans []rows.Span, roles uint, k int) (mask uint64) {
+	for _, w := range near {
+		mask = mask<<1 | uint64(k-int(spans[uint(w)*roles].Depth))>>63
+	}
+	return mask
+}
+
+// between marks the members whose places lie from the given one to the end of the limit's level, or a little past.
+func (s *Stack) between(near []int32, spans []rows.Span, roles uint, k int, from *cell, limit int64) (mask uint64) {
+	cells := s.rows.Cells[k:]
+	level, label, levels := from.level, from.label, uint64(limit-from.level)+1
+	for _, w := range near {
+		span := spans[uint(w)*roles]
+		member := int64(k-int(span.Depth)) >> 63 // all ones, or none
+		c := &cells[span.Start&uint32(member)]
+		_, inside := bits.Sub64(uint64(c.level-level+(c.label-label)>>63), levels&uint64(member), 0)
+		mask, _ = bits.Add64(mask, mask, inside)
+	}
+	return mask
+}
