@@ -146,6 +146,7 @@ func (c *Client) Rejected(ctx context.Context, q RejectedQuery) (Rejected, error
 }
 
 // Get decodes the JSON answer of any path, such as "/v1/densest", into answer.
+// A *string takes the answer's text as it is.
 func (c *Client) Get(ctx context.Context, path string, query url.Values, answer any) error {
 	return c.call(ctx, http.MethodGet, path, query, nil, answer)
 }
@@ -164,6 +165,10 @@ func (c *Client) call(ctx context.Context, method, path string, query url.Values
 	text, err := io.ReadAll(reply)
 	if err != nil {
 		return fmt.Errorf("the daemon's answer broke off: %w", err)
+	}
+	if plain, ok := answer.(*string); ok {
+		*plain = string(text)
+		return nil
 	}
 	return json.Unmarshal(text, answer)
 }

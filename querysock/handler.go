@@ -38,7 +38,7 @@ func NewHandler(engine *maintain.Engine, options Options) *Handler {
 		searchBudget: lockedSearchBudget,
 	}
 	for _, r := range routeTable() {
-		h.routes[r.Path] = r
+		h.routes[r.path] = r
 	}
 	h.loaded.Store(engine)
 	return h
@@ -56,11 +56,11 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	var err error
 	switch {
 	case !known:
-		route.Name = "unknown"
+		route.name = "unknown"
 		err = Errorf(CodeUnknownRoute, "no route %.80q: /v1/openapi.json lists them", r.URL.Path)
-	case r.Method != route.Method && (r.Method != http.MethodHead || route.Method != http.MethodGet):
-		w.Header().Set("Allow", route.Method)
-		err = Errorf(CodeWrongMethod, "%s takes %s", route.Path, route.Method)
+	case r.Method != route.method && (r.Method != http.MethodHead || route.method != http.MethodGet):
+		w.Header().Set("Allow", route.method)
+		err = Errorf(CodeWrongMethod, "%s takes %s", route.path, route.method)
 	case route.needsEngine && h.engine() == nil:
 		err = Errorf(CodeUnready, "the daemon is loading its store: try again in a moment")
 	default:
@@ -73,7 +73,7 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		status = statusClientLeft
 	}
 	if h.options.Observe != nil && route.answerType != eventStream {
-		h.options.Observe(route.Name, status, time.Since(start))
+		h.options.Observe(route.name, status, time.Since(start))
 	}
 }
 

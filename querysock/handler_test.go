@@ -57,8 +57,8 @@ func TestBadRequestsAreRefused(t *testing.T) {
 
 func TestEveryRouteRefusesAnUnknownParameter(t *testing.T) {
 	cases := map[string]string{}
-	for _, route := range Routes() {
-		cases[route.Method+" "+route.Path+"?nope=1"] = `400 bad_request "nope"`
+	for _, route := range routeTable() {
+		cases[route.method+" "+route.path+"?nope=1"] = `400 bad_request "nope"`
 	}
 	wantRefusals(t, NewHandler(smallEngine(t), daemonOptions()), cases)
 }

@@ -17,11 +17,11 @@ func (h *Handler) openAPI(context.Context, noQuery) (object, error) {
 	paths, named := object{}, schemas{}
 	for _, r := range h.routes {
 		operation := object{
-			"operationId": r.Name,
-			"summary":     r.Summary,
+			"operationId": r.name,
+			"summary":     r.summary,
 			"parameters":  each(r.params, describeParam),
 			"responses": object{
-				"200":     object{"description": r.Summary, "content": content(r.answerType, named.of(r.Answer))},
+				"200":     object{"description": r.summary, "content": content(r.answerType, named.of(r.answer))},
 				"default": object{"description": "A refusal", "content": content(jsonType, named.inline(reflect.TypeFor[failure]()))},
 			},
 		}
@@ -29,7 +29,7 @@ func (h *Handler) openAPI(context.Context, noQuery) (object, error) {
 			lines := object{"type": "string", "description": "One update a line", "examples": []string{`{"src":"ann","dst":"bob","time":1700000000}`}}
 			operation["requestBody"] = object{"required": true, "content": content(r.bodyType, lines)}
 		}
-		paths[r.Path] = object{strings.ToLower(r.Method): operation}
+		paths[r.path] = object{strings.ToLower(r.method): operation}
 	}
 	return object{
 		"openapi":    "3.1.0",

@@ -112,13 +112,13 @@ func TestEveryRouteAndParameterIsDescribedSampledAndDocumented(t *testing.T) {
 		}
 	}
 	for _, route := range routeTable() {
-		operation := description.Paths.Value(route.Path).GetOperation(route.Method)
-		if !sampled[route.Path] || !strings.Contains(string(manual), route.Path+"`") {
-			t.Errorf("%s is missing from the samples or docs/api.md", route.Path)
+		operation := description.Paths.Value(route.path).GetOperation(route.method)
+		if !sampled[route.path] || !strings.Contains(string(manual), route.path+"`") {
+			t.Errorf("%s is missing from the samples or docs/api.md", route.path)
 		}
 		for _, p := range route.params {
-			if operation.Parameters.GetByInAndName("query", p.Name) == nil || !sampled[route.Path+p.Name] || !strings.Contains(string(manual), "`"+p.Name+"`") {
-				t.Errorf("%s of %s is missing from OpenAPI, the samples or docs/api.md", p.Name, route.Path)
+			if operation.Parameters.GetByInAndName("query", p.Name) == nil || !sampled[route.path+p.Name] || !strings.Contains(string(manual), "`"+p.Name+"`") {
+				t.Errorf("%s of %s is missing from OpenAPI, the samples or docs/api.md", p.Name, route.path)
 			}
 		}
 	}

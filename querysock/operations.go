@@ -87,7 +87,7 @@ func (h *Handler) backup(ctx context.Context, q BackupQuery) (Backup, error) {
 
 func (h *Handler) rejected(_ context.Context, q RejectedQuery) (Rejected, error) {
 	if h.options.Rejected == nil {
-		return Rejected{}, needsDaemon("rejected records")
+		return Rejected{}, Errorf(CodeWrongMode, "only a daemon that reads Kafka skips bad records: any other refuses the whole request")
 	}
 	records, err := h.options.Rejected(q.Count)
 	return Rejected{h.now(), append([]RejectedRecord{}, records...)}, err

@@ -20,7 +20,7 @@ type Options struct {
 	Status func(*Status)
 	// Metrics serves /metrics.
 	Metrics http.Handler
-	// Observe hears of each finished request but a watch. Route is a [Route.Name], or "unknown".
+	// Observe hears of each finished request but a watch. Route is the last word of its path, or "unknown".
 	Observe func(route string, status int, took time.Duration)
 
 	// Updates applies all of a request's lines or none, and returns once they are durable.

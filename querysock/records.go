@@ -12,7 +12,7 @@ func (h *Handler) alerts(_ context.Context, q AlertsQuery) (Alerts, error) {
 
 func (h *Handler) history(_ context.Context, q HistoryQuery) (History, error) {
 	if h.options.History == nil {
-		return History{}, needsDaemon("history")
+		return History{}, Errorf(CodeWrongMode, "no history is kept here: it takes a daemon with densest among its --indexes")
 	}
 	snapshots, err := h.options.History(q.Span, q.Limit)
 	return History{h.now(), each(snapshots, func(c Core) Core {

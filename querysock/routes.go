@@ -11,8 +11,7 @@ import (
 	"github.com/thicket-graph/thicket/internal/params"
 )
 
-// routeTable is the one list of routes. The handler, the OpenAPI description
-// and `thicket query` are all made from it.
+// routeTable is the one list of routes. The handler and the OpenAPI description are made from it.
 func routeTable() []route {
 	return []route{
 		get("/v1/status", "The size of the graph, and the daemon's progress", (*Handler).status),
@@ -49,28 +48,13 @@ const (
 	plainText   = "text/plain"
 )
 
-// Route describes one route.
-type Route struct {
-	Name          string // such as "densest"
-	Method, Path  string
-	Summary       string
-	Query, Answer reflect.Type // such as DensestQuery and Core
-}
-
-// Routes lists every route.
-func Routes() []Route {
-	var routes []Route
-	for _, r := range routeTable() {
-		routes = append(routes, r.Route)
-	}
-	return routes
-}
-
 type route struct {
-	Route
-	params               []params.Param
-	bodyType, answerType string
-	needsEngine          bool
+	name                  string // such as "densest"
+	method, path, summary string
+	answer                reflect.Type
+	params                []params.Param
+	bodyType, answerType  string
+	needsEngine           bool
 	// serve has written nothing if it fails.
 	serve func(*Handler, http.ResponseWriter, *http.Request) error
 }
@@ -79,10 +63,13 @@ type route struct {
 type noQuery = struct{}
 
 func newRoute[Answer, Query any](method, at, summary string, serve func(*Handler, http.ResponseWriter, *http.Request, Query) error) route {
-	query := reflect.TypeFor[Query]()
-	accepted := params.Of(query)
+	accepted := params.Of(reflect.TypeFor[Query]())
 	return route{
-		Route:       Route{strings.TrimSuffix(path.Base(at), ".json"), method, at, summary, query, reflect.TypeFor[Answer]()},
+		name:        strings.TrimSuffix(path.Base(at), ".json"),
+		method:      method,
+		path:        at,
+		summary:     summary,
+		answer:      reflect.TypeFor[Answer](),
 		params:      accepted,
 		answerType:  jsonType,
 		needsEngine: true,
@@ -112,7 +99,7 @@ func get[Query, Answer any](at, summary string, answer func(*Handler, context.Co
 
 func post[Query, Answer any](at, summary string, answer func(*Handler, context.Context, Query) (Answer, error)) route {
 	r := get(at, summary, answer)
-	r.Method = http.MethodPost
+	r.method = http.MethodPost
 	return r
 }
 

@@ -25,7 +25,7 @@ type Set struct {
 	IDs  []string `json:"ids"`  // sorted bytewise, and cut at the query's limit
 }
 
-// NewSet lists the least of ids, up to the limit. It leaves ids as they are.
+// NewSet lists the least of ids, up to the limit: all for [All], and none for 0. It leaves ids as they are.
 func NewSet(ids []string, limit Limit) Set {
 	if limit.Unlimited() || len(ids) <= 2*int(limit) {
 		sorted := append([]string{}, ids...)

@@ -14,8 +14,10 @@ import (
 	"github.com/thicket-graph/thicket/querysock"
 )
 
-// exporters write an answer's subgraphs, numbered from 1 as "group". They leave any error to the writer, which must keep it.
-var exporters = map[string]func(io.Writer, []subgraph){"csv": exportCSV, "graphml": exportGraphML, "dot": exportDOT}
+// exporter writes an answer's subgraphs, numbered from 1 as "group". It leaves any error to the writer, which must keep it.
+type exporter func(io.Writer, []subgraph)
+
+var exporters = map[string]exporter{"csv": exportCSV, "graphml": exportGraphML, "dot": exportDOT}
 
 // subgraph is the edges of one block, community or ring.
 type subgraph = []querysock.Edge

@@ -2,10 +2,8 @@ package main
 
 import (
 	"bufio"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"reflect"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -15,28 +13,6 @@ import (
 )
 
 func init() { register(newQueryCommand) }
-
-// queries has what the route table does not know of each subcommand. The other routes have commands of their own.
-var queries = map[string]struct {
-	indexes  string // those to build for --file; empty if only a daemon can answer
-	examples []string
-}{
-	"status":      {"none", []string{"", "--json"}},
-	"densest":     {"densest", []string{"", "--min-x 3 --min-y 3", "--exact --weights column --timeout 5m", "--at 2026-03-01T09:00:00Z", "--file follows.csv --format graphml > core.graphml"}},
-	"blocks":      {"densest", []string{"--top 5 --min-x 3 --min-y 3", "--top 3 --exact --format csv > blocks.csv"}},
-	"xycore":      {"densest", []string{"--x 10 --y 5", "--x 2500 --y 1000 --weights edge"}},
-	"skyline":     {"none", []string{"", "--file follows.csv"}},
-	"influential": {"icp", []string{"--k 3 --top 5", "--k 5 --non-contained --file follows.csv --influence newest"}},
-	"icp":         {"icp", []string{"--k 3 --max-nodes 20"}},
-	"community":   {"forest", []string{"ann --k 2 --l 2", "ann --k 2 --l 2 --strong --format dot | dot -Tsvg > ann.svg"}},
-	"forest":      {"forest", []string{"--k 2"}},
-	"closest":     {"icp", []string{"ann", "ann bob --ties id"}},
-	"vertex":      {"densest,icp,forest,rings", []string{"ann", "-- -42"}},
-	"rings":       {"rings", []string{"", "--top 1 --format csv > ring.csv", "--file follows.csv --window 30d"}},
-	"alerts":      {"", []string{"", "--from 2026-03-01 --count 1000 --json"}},
-	"history":     {"", []string{"--count 24", "--from 2026-03-01 --until 2026-03-02"}},
-	"rejected":    {"", []string{"--count 10"}},
-}
 
 func newQueryCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -50,15 +26,16 @@ func newQueryCommand() *cobra.Command {
 		FParseErrWhitelist: cobra.FParseErrWhitelist{UnknownFlags: true},
 	}
 	var names []string
-	for _, route := range querysock.Routes() {
-		if _, isQuery := queries[route.Name]; isQuery {
-			cmd.AddCommand(newRouteCommand(route))
-			names = append(names, route.Name)
-		}
+	for _, q := range queries {
+		cmd.AddCommand(newRouteCommand(q))
+		names = append(names, q.name)
 	}
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if len(args) == 0 {
 			return usagef("name a query, before its flags: %s", strings.Join(names, ", "))
+		}
+		if other, _, err := cmd.Root().Find(args[:1]); err == nil && other.Parent() != nil {
+			return usagef("%s is a command of its own: run '%s'", other.Name(), other.CommandPath())
 		}
 		return usagef("there is no query %q: choose from %s", args[0], strings.Join(names, ", "))
 	}
@@ -67,22 +44,27 @@ func newQueryCommand() *cobra.Command {
 
 // routeCommand is `thicket query` for one route.
 type routeCommand struct {
-	route  querysock.Route
+	query  query
 	params *paramFlags
 	source *sourceFlags
 	format string
 	json   bool
 }
 
-func newRouteCommand(route querysock.Route) *cobra.Command {
+func newRouteCommand(q query) *cobra.Command {
 	var examples []string
-	for _, args := range queries[route.Name].examples {
-		examples = append(examples, strings.TrimRight("  thicket query "+route.Name+" "+args, " "))
+	for _, args := range q.examples {
+		examples = append(examples, strings.TrimRight("  thicket query "+q.name+" "+args, " "))
 	}
-	cmd := &cobra.Command{Use: route.Name, Short: route.Summary, Example: strings.Join(examples, "\n")}
+	cmd := &cobra.Command{Use: q.name, Short: q.summary, Example: strings.Join(examples, "\n")}
 	cmd.Flags().SortFlags = false
 
-	c := &routeCommand{route: route, params: addParamFlags(cmd, route.Query)}
+	c := &routeCommand{query: q, params: addParamFlags(cmd, q.params)}
+	cmd.RunE = c.run
+	if q.print == nil {
+		c.format, c.source = "json", addSourceFlags(cmd, "")
+		return cmd
+	}
 	formats := []string{"table", "json"}
 	if c.params.has("edge_list") {
 		formats = append(formats, "csv", "graphml", "dot")
@@ -90,8 +72,10 @@ func newRouteCommand(route querysock.Route) *cobra.Command {
 	addChoiceFlag(cmd, &c.format, "format", "how to print the answer", formats...)
 	cmd.Flags().BoolVar(&c.json, "json", false, "print the route's answer; short for --format json")
 	cmd.MarkFlagsMutuallyExclusive("json", "format")
-	c.source = addSourceFlags(cmd, queries[route.Name].indexes)
-	cmd.RunE = c.run
+	c.source = addSourceFlags(cmd, q.indexes)
+	if c.params.has("at") {
+		cmd.MarkFlagsMutuallyExclusive("at", "file") // a file has --until
+	}
 	return cmd
 }
 
@@ -115,27 +99,22 @@ func (c *routeCommand) run(cmd *cobra.Command, args []string) error {
 	}
 
 	out := bufio.NewWriter(cmd.OutOrStdout()) // it keeps its first error for Flush
-	answer := reflect.New(c.route.Answer).Interface()
 	if c.format == "json" {
-		fmt.Fprintf(out, "%s\n", text)
-	} else if err := json.Unmarshal(text, answer); err != nil {
+		fmt.Fprint(out, text)
+	} else if err := c.query.print(out, []byte(text), export); err != nil {
 		return fmt.Errorf("the daemon's answer: %w", err)
-	} else if export != nil {
-		export(out, subgraphsOf(answer))
-	} else {
-		printAnswer(out, answer)
 	}
 	return out.Flush()
 }
 
-func (c *routeCommand) ask(cmd *cobra.Command) (answer json.RawMessage, err error) {
+func (c *routeCommand) ask(cmd *cobra.Command) (answer string, err error) {
 	client, err := c.source.open(cmd)
 	if err != nil {
-		return nil, err
+		return "", err
 	}
 	defer client.Close()
 	defer showWaiting(cmd.ErrOrStderr(), c.params.timeout())()
-	err = client.Get(cmd.Context(), c.route.Path, c.params.values, &answer)
+	err = client.Get(cmd.Context(), c.query.path(), c.params.values, &answer)
 	return answer, err
 }
 

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"fmt"
 	"net/url"
 	"reflect"
 	"slices"
@@ -30,13 +31,18 @@ func addParamFlags(cmd *cobra.Command, query reflect.Type) *paramFlags {
 	cmd.Flags().SetNormalizeFunc(func(_ *pflag.FlagSet, name string) pflag.NormalizedName {
 		return pflag.NormalizedName(flagName(name))
 	})
-	cmd.Args = cobra.NoArgs
+	cmd.Args = func(_ *cobra.Command, args []string) error {
+		if len(args) > 0 && !f.has("vertex") {
+			return fmt.Errorf("%q is neither a flag nor a flag's value, and %s takes no vertex", args[0], cmd.Name())
+		}
+		return nil
+	}
 	cmd.ValidArgsFunction = cobra.NoFileCompletions
 	for _, p := range f.params {
 		flag := cmd.Flags().VarPF(paramValue{p, f.values}, p.Name, "", p.Help)
 		switch {
 		case p.Name == "vertex":
-			flag.Hidden, cmd.Args = true, cobra.ArbitraryArgs
+			flag.Hidden = true
 			cmd.Use += " VERTEX"
 			if p.Type.Kind() == reflect.Slice {
 				cmd.Use += "..."

@@ -44,23 +44,25 @@ func (t *table) status(s *querysock.Status) {
 	}
 }
 
-func (t *table) history(snapshots []querysock.Core) {
-	t.header(len(snapshots), "TIME UPDATE CORE SOURCES TARGETS EDGES DENSITY", "No snapshots are recorded for that time.")
-	for _, s := range snapshots {
+func (t *table) health(*querysock.Health) { t.row("ok") }
+
+func (t *table) history(answer *querysock.History) {
+	t.header(len(answer.Snapshots), "TIME UPDATE CORE SOURCES TARGETS EDGES DENSITY", "No snapshots are recorded for that time.")
+	for _, s := range answer.Snapshots {
 		t.row(s.Time, s.Seq, kindOf(s.Block), s.Sources.Size, s.Targets.Size, s.Edges, s.Density)
 	}
 }
 
-func (t *table) alerts(alerts []querysock.Alert) {
-	t.header(len(alerts), "TIME ID ALERT", "There are no alerts.")
-	for _, a := range alerts {
+func (t *table) alerts(answer *querysock.Alerts) {
+	t.header(len(answer.Alerts), "TIME ID ALERT", "There are no alerts.")
+	for _, a := range answer.Alerts {
 		t.row(a.Time, a.ID, a)
 	}
 }
 
-func (t *table) rejected(records []querysock.RejectedRecord) {
-	t.header(len(records), "TIME PARTITION OFFSET REASON RECORD", "No records were rejected.")
-	for _, r := range records {
+func (t *table) rejected(answer *querysock.Rejected) {
+	t.header(len(answer.Records), "TIME PARTITION OFFSET REASON RECORD", "No records were rejected.")
+	for _, r := range answer.Records {
 		t.row(r.Time, r.Partition, r.Offset, r.Reason, fmt.Sprintf("%.80s", r.Value))
 	}
 }

@@ -2,68 +2,14 @@ package main
 
 import (
 	"fmt"
-	"io"
 	"strings"
 
 	"github.com/thicket-graph/thicket/querysock"
 )
 
-// printAnswer prints a pointer to any query's answer, and then its edges and its moment.
-func printAnswer(out io.Writer, answer any) {
-	t := newTable(out)
-	defer t.end()
-	var moment querysock.Moment
-	switch a := answer.(type) {
-	case *querysock.Status:
-		t.status(a)
-		return
-	case *querysock.Core:
-		moment = a.Moment
-		t.core(a.Block)
-	case *querysock.Blocks:
-		moment = a.Moment
-		t.blocks(a.Blocks)
-	case *querysock.Skyline:
-		moment = a.Moment
-		t.skyline(a)
-	case *querysock.Influential:
-		moment = a.Moment
-		t.influential(a.Communities)
-	case *querysock.ICP:
-		moment = a.Moment
-		t.icp(a)
-	case *querysock.Community:
-		moment = a.Moment
-		t.members(a.Members, "The vertex is in no such community: try a lower --k or --l.")
-	case *querysock.Forest:
-		moment = a.Moment
-		t.forest(a)
-	case *querysock.Closest:
-		moment = a.Moment
-		t.closest(a)
-	case *querysock.Vertex:
-		moment = a.Moment
-		t.vertex(a)
-	case *querysock.Rings:
-		moment = a.Moment
-		t.rings(a.Rings)
-	case *querysock.Alerts:
-		moment = a.Moment
-		t.alerts(a.Alerts)
-	case *querysock.History:
-		moment = a.Moment
-		t.history(a.Snapshots)
-	case *querysock.Rejected:
-		moment = a.Moment
-		t.rejected(a.Records)
-	}
-	t.edges(subgraphsOf(answer))
-	t.footer(moment)
-}
-
 func (t *table) footer(moment querysock.Moment) {
 	text := fmt.Sprintf("As of update %d", moment.Seq)
-	if moment.Time != nil {
+	if moment.Time != nil && moment.Time.UnixNano() != 0 { // the rows of a file without times are at 0
 		text += ", at " + cellText(moment.Time)
 	}
 	if t.cutIDs {
@@ -73,7 +19,15 @@ func (t *table) footer(moment querysock.Moment) {
 	t.row(text + ".")
 }
 
-func (t *table) core(b querysock.Block) {
+func (t *table) core(c *querysock.Core) {
+	if c.Seq == 0 {
+		t.row("There is no core: by then no update had come, or no snapshot was recorded.")
+	} else {
+		t.block(c.Block)
+	}
+}
+
+func (t *table) block(b querysock.Block) {
 	if b.Edges == 0 && b.Optimal == nil {
 		t.row("There is no such core.")
 		return
@@ -105,16 +59,16 @@ func kindOf(b querysock.Block) string {
 	return "timed out"
 }
 
-func (t *table) blocks(blocks []querysock.Block) {
-	if len(blocks) == 0 {
+func (t *table) blocks(answer *querysock.Blocks) {
+	if len(answer.Blocks) == 0 {
 		t.row("There are no such blocks.")
 	}
-	for i, b := range blocks {
+	for i, b := range answer.Blocks {
 		if i > 0 {
 			t.gap()
 		}
 		t.row("block", i+1)
-		t.core(b)
+		t.block(b)
 	}
 }
 
@@ -127,9 +81,9 @@ func (t *table) skyline(s *querysock.Skyline) {
 	t.row("gamma", s.Gamma)
 }
 
-func (t *table) influential(communities []querysock.InfluentialCommunity) {
-	t.header(len(communities), "RANK INFLUENCE KEY SIZE MEMBERS", "There are no such communities: try a lower --k.")
-	for i, c := range communities {
+func (t *table) influential(answer *querysock.Influential) {
+	t.header(len(answer.Communities), "RANK INFLUENCE KEY SIZE MEMBERS", "There are no such communities: try a lower --k.")
+	for i, c := range answer.Communities {
 		t.row(i+1, c.Influence, vertexID(c.Key), c.Members.Size, c.Members)
 	}
 }
@@ -162,6 +116,10 @@ func (t *table) members(members querysock.Set, none string) {
 	} else {
 		t.row(fmt.Sprintf("members (%d)", members.Size), members)
 	}
+}
+
+func (t *table) community(c *querysock.Community) {
+	t.members(c.Members, "The vertex is in no such community: try a lower --k or --l.")
 }
 
 func (t *table) closest(c *querysock.Closest) {

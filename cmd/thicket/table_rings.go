@@ -6,11 +6,11 @@ import (
 	"github.com/thicket-graph/thicket/querysock"
 )
 
-func (t *table) rings(rings []querysock.Ring) {
-	if len(rings) == 0 {
+func (t *table) rings(answer *querysock.Rings) {
+	if len(answer.Rings) == 0 {
 		t.row("There are no rings.")
 	}
-	for i, r := range rings {
+	for i, r := range answer.Rings {
 		if i > 0 {
 			t.gap()
 		}

@@ -124,7 +124,7 @@ func eventText(event querysock.Event) string {
 }
 
 func changeText(c *querysock.CoreChange) string {
-	parts := []string{fmt.Sprintf("[%d,%d]: %d sources, %d targets, %d edges, density %.2f", c.X, c.Y, c.SourceCount, c.TargetCount, c.Edges, c.Density)}
+	parts := []string{fmt.Sprintf("[%d,%d]: sources %d, targets %d, edges %d, density %.2f", c.X, c.Y, c.SourceCount, c.TargetCount, c.Edges, c.Density)}
 	add := func(what string, who querysock.Set) {
 		if who.Size > 0 {
 			parts = append(parts, what+" "+cellText(who))
