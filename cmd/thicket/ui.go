@@ -54,18 +54,28 @@ read the graph. If the daemon is away, the page waits for it.`,
 
 // serve prints the dashboard's URL, and returns when ctx ends.
 func (f dashboardFlags) serve(ctx context.Context, cmd *cobra.Command, client *querysock.Client) error {
-	listener, err := ui.Listen(f.listen)
-	if errors.Is(err, ui.ErrAddress) {
-		return usagef("--listen: %w", err)
-	} else if err != nil {
+	url, serve, err := f.start(cmd, client)
+	if err != nil {
 		return err
 	}
+	fmt.Fprintln(cmd.OutOrStdout(), "Dashboard:", url)
+	return serve(ctx)
+}
+
+// start listens. The caller must call serve, which answers until its context ends.
+func (f dashboardFlags) start(cmd *cobra.Command, client *querysock.Client) (url string, serve func(context.Context) error, err error) {
+	listener, err := ui.Listen(f.listen)
+	if errors.Is(err, ui.ErrAddress) {
+		return "", nil, usagef("--listen: %w", err)
+	} else if err != nil {
+		return "", nil, err
+	}
 	dashboard := ui.NewDashboard(client)
-	fmt.Fprintln(cmd.OutOrStdout(), "Dashboard:", dashboard.URL(listener.Addr()))
 	if f.open && isTerminal(cmd.OutOrStdout()) {
 		go openBrowser(dashboard.LaunchURL(listener.Addr()))
 	}
-	return querysock.Serve(ctx, listener, dashboard)
+	serve = func(ctx context.Context) error { return querysock.Serve(ctx, listener, dashboard) }
+	return dashboard.URL(listener.Addr()), serve, nil
 }
 
 // openBrowser may fail in silence, since the URL is printed.
