@@ -3,11 +3,15 @@ package columns
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 )
 
-// maxGuessed is how many columns are looked at for a role that no name settles.
-const maxGuessed = 32
+const (
+	maxGuessed     = 32 // columns that are looked at for a role that no name settles
+	rowsToJudge    = 20 // in fewer, numbers can follow a pattern by chance
+	greatestRating = 10
+)
 
 // Convention is what a file's format says of the columns after the two ends.
 type Convention int
@@ -16,6 +20,7 @@ type Convention int
 const (
 	NoConvention Convention = iota
 	Weighted                // a weight, then a time
+	Counted                 // as Weighted, but no weight is negative, so with -1 it is Dynamic
 	Dynamic                 // 1 to add or -1 to remove, then a time
 )
 
@@ -84,8 +89,9 @@ func (s *Survey) Finish(convention Convention, needTimes bool) error {
 		s.claimIf(Op, func(name string, p *Profile) bool {
 			return maybeOp.MatchString(name) && p.removes > 0 || name == "" && p.ops == p.filled
 		}),
+		s.claimIf(Direction, func(name string, p *Profile) bool { return name == "type" && p.directions == p.filled }),
 		s.claimIf(Weight, func(name string, p *Profile) bool { return maybeWeight.MatchString(name) && p.numeric() }),
-		s.claimIf(Time, func(name string, p *Profile) bool { return maybeTime.MatchString(name) && p.surelyTimes() }),
+		s.claimIf(Time, func(name string, p *Profile) bool { return maybeTime.MatchString(name) && p.SurelyTimes() }),
 	)
 	if err == nil {
 		err = s.claimIf(Time, holdsDates)
@@ -96,9 +102,12 @@ func (s *Survey) Finish(convention Convention, needTimes bool) error {
 	if next := l[Time] + 1; l.Has(Time) && l[Clock] == open && slices.Contains(s.free(holdsClocks), next) {
 		l[Clock] = next
 	}
+	if l.Has(Op) && s.Names[l[Op]] == "op" && !l.Has(Src) && !l.Has(Dst) && (l.Has(Vertex) || len(s.unclaimed(s.Names)) == 0) {
+		return nil // Thicket's own updates, and none of them about an edge
+	}
 	if l.Has(Src) && l.Has(Dst) && hasHeader(s.Names) {
 		// Under an unknown name, large numbers are as likely IDs as times, unless they are in order.
-		return s.claimIf(Time, func(_ string, p *Profile) bool { return p.surelyTimes() && (needTimes || p.inOrder()) })
+		return s.claimIf(Time, func(_ string, p *Profile) bool { return p.SurelyTimes() && (needTimes || p.inOrder()) })
 	}
 	return s.byPosition(convention, needTimes)
 }
@@ -117,7 +126,7 @@ func (s *Survey) byPosition(convention Convention, needTimes bool) error {
 			return err
 		}
 	}
-	knewOneEnd := l.Has(Src) != l.Has(Dst)
+	knewOneEnd, knewBoth := l.Has(Src) != l.Has(Dst), l.Has(Src) && l.Has(Dst)
 	for _, end := range []Role{Src, Dst} {
 		if l[end] == open && len(rest) > 0 {
 			l[end], rest = rest[0], rest[1:]
@@ -133,10 +142,16 @@ func (s *Survey) byPosition(convention Convention, needTimes bool) error {
 		s.followConvention(convention, rest)
 		return nil
 	}
+	if knewBoth {
+		return s.timeAndWeight(needTimes)
+	}
 	// Text in third place may be the target, as in "ann follows bob". After two columns of numbers, it is a label.
 	third, src := s.Profiles[rest[0]], s.Profiles[l[Src]]
 	labelled := third != nil && !third.numeric() && (src == nil || src.numeric() && s.Profiles[l[Dst]].numeric())
-	if knewOneEnd || third == nil || !third.numeric() && !labelled || hasHeader(s.Names) && (l.Has(Time) || l.Has(Weight)) {
+	doubtful := knewOneEnd || third == nil || !third.numeric() && !labelled || hasHeader(s.Names) && (l.Has(Time) || l.Has(Weight))
+	if doubtful && twins(s.Names[l[Src]], s.Names[l[Dst]]) {
+		return nil
+	} else if doubtful {
 		return fmt.Errorf("cannot tell the source and the target among the columns %s: name them, as in --columns src=%s,dst=%s",
 			labels(s.Names), label(s.Names, l[Src]), label(s.Names, l[Dst]))
 	}
@@ -149,8 +164,8 @@ func (s *Survey) dropLeader(rest []int) ([]int, error) {
 	if first == nil || second == nil || third == nil || !first.numeric() {
 		return rest, nil
 	}
-	if first.surelyTimes() && s.Layout[Time] == open && !second.surelyTimes() && !third.surelyTimes() {
-		if third.numeric() {
+	if first.SurelyTimes() && s.Layout[Time] == open && !second.SurelyTimes() && !third.SurelyTimes() {
+		if third.numeric() && !first.inOrder() {
 			return nil, errors.New("the first column could hold times or sources: choose --columns time,src,dst or --columns src,dst,weight")
 		}
 		s.Layout[Time] = rest[0]
@@ -161,26 +176,42 @@ func (s *Survey) dropLeader(rest []int) ([]int, error) {
 		s.Profiles[rest[0]].filled = 0 // no role may take it
 		return rest[1:], nil
 	}
+	if first.inOrder() && second.alike(third) && (counts || !first.alike(second)) && !third.SurelyTimes() {
+		return nil, errors.New("the second and third columns look like the IDs, and the first like times or row numbers: " +
+			"choose --columns time,src,dst or --columns=-,src,dst or --columns src,dst,weight")
+	}
 	return rest, nil
 }
 
+// alike reports whether two columns of whole numbers are spread as if they were drawn from one set.
+func (p *Profile) alike(q *Profile) bool {
+	span := max(p.greatest, q.greatest) - min(p.least, q.least)
+	near := func(a, b, share float64) bool { return math.Abs(a-b) <= share*span }
+	return min(p.numbers, q.numbers) >= rowsToJudge && p.fractions+q.fractions == 0 && span > greatestRating &&
+		near(p.least, q.least, 0.1) && near(p.greatest, q.greatest, 0.1) && near(p.mean(), q.mean(), 0.4) && min(p.mean(), q.mean())-min(p.least, q.least) > span/10
+}
+
+func (p *Profile) mean() float64 { return p.sum / float64(p.numbers) }
+
 func (s *Survey) followConvention(convention Convention, rest []int) {
+	const thirdColumn = 2
 	roles := []Role{Weight, Time}
-	if third := s.Profiles[rest[0]]; convention == Dynamic {
+	switch third := s.Profiles[thirdColumn]; {
+	case convention == Dynamic, convention == Counted && third != nil && third.OnlySigns():
 		roles[0] = Op
-	} else if len(rest) == 1 && third != nil && third.surelyTimes() {
+	case len(s.Names) == 3 && third != nil && third.SurelyTimes():
 		roles = roles[1:]
 	}
-	for i, role := range roles[:min(len(roles), len(rest))] {
-		if s.Layout[role] == open {
-			s.Layout[role] = rest[i]
+	for i, role := range roles {
+		if s.Layout[role] == open && slices.Contains(rest, thirdColumn+i) {
+			s.Layout[role] = thirdColumn + i
 		}
 	}
 }
 
 func (s *Survey) timeAndWeight(needTimes bool) error {
 	l := &s.Layout
-	for _, test := range []func(*Profile) bool{(*Profile).surelyTimes, (*Profile).countsUp} {
+	for _, test := range []func(*Profile) bool{(*Profile).SurelyTimes, (*Profile).countsUp} {
 		if err := s.claimIf(Time, func(_ string, p *Profile) bool { return test(p) }); err != nil {
 			return err
 		}
@@ -195,8 +226,8 @@ func (s *Survey) timeAndWeight(needTimes bool) error {
 	return s.claimIf(Weight, func(_ string, p *Profile) bool { return p.numeric() })
 }
 
-// surelyTimes is true of dates, and of numbers that are Unix times of our age.
-func (p *Profile) surelyTimes() bool {
+// SurelyTimes is true of dates, and of numbers that are Unix times of our age.
+func (p *Profile) SurelyTimes() bool {
 	return p.most(p.dates) || p.numeric() && (10*p.modern >= 9*p.numbers || p.compact == p.numbers || p.most(p.modern) && p.least == 0)
 }
 
@@ -205,19 +236,24 @@ func (p *Profile) inOrder() bool { return p.numeric() && p.least >= 0 && p.rises
 
 // countsUp is true of times that count from some start. Weights can be sorted too, but are then small or fractions.
 func (p *Profile) countsUp() bool {
-	const greatestRating = 10
-	return p.inOrder() && (p.fractions == 0 || p.least == 0) && (p.greatest > greatestRating || p.least == 0 && p.rises > 1)
+	if !p.inOrder() {
+		const day = 86400
+		return p.even() && p.least == 0 && p.greatest > day && p.numbers >= rowsToJudge
+	}
+	longTail := p.least > 0 && p.mean() < p.greatest/20
+	return !longTail && (p.fractions == 0 || p.least == 0) && (p.greatest > greatestRating || p.least == 0 && p.rises > 1)
 }
 
 // perhapsTimes is true of other sorted numbers, and of large ones that lack the long tail of weights.
 func (p *Profile) perhapsTimes() bool {
-	const rowsToJudge = 20
 	if p.inOrder() {
 		return p.fractions == 0 || p.numbers >= rowsToJudge
 	}
-	even := p.sum/float64(p.numbers) > p.greatest/5
-	return p.numeric() && p.fractions == 0 && even && (p.least == 0 && p.greatest >= 1000 || p.least > 0 && p.greatest >= 1e4 && p.numbers >= rowsToJudge)
+	return p.even() && (p.least == 0 && p.greatest >= 1000 || p.least > 0 && p.greatest >= 1e4 && p.numbers >= rowsToJudge)
 }
+
+// even is true of whole numbers without a long tail.
+func (p *Profile) even() bool { return p.numeric() && p.fractions == 0 && p.mean() > p.greatest/5 }
 
 // OnlySigns reports whether the column holds just 1 and -1, which could also mean add and remove.
 func (p *Profile) OnlySigns() bool { return p.signs == p.filled && p.least < 0 }

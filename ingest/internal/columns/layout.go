@@ -3,6 +3,7 @@
 package columns
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -16,6 +17,7 @@ import (
 type Role int
 
 // The roles. Clock is a time of day that has a column apart from its date.
+// Direction says of each edge whether it is undirected, as Gephi does.
 const (
 	Src Role = iota
 	Dst
@@ -25,10 +27,11 @@ const (
 	Op
 	Vertex
 	Value
+	Direction
 	roles
 )
 
-var roleWords = [roles]string{"src", "dst", "time", "clock", "weight", "op", "vertex", "value"}
+var roleWords = [roles]string{"src", "dst", "time", "clock", "weight", "op", "vertex", "value", "direction"}
 
 func (r Role) String() string { return roleWords[r] }
 
@@ -71,8 +74,8 @@ func (l *Layout) Describe(names []string) string {
 	for column, name := range names {
 		if role := slices.Index(l[:], column); role >= 0 {
 			used = append(used, roleWords[role]+"="+label(names, column))
-		} else if name != "" {
-			ignored = append(ignored, name)
+		} else {
+			ignored = append(ignored, cmp.Or(name, strconv.Itoa(column+1)))
 		}
 	}
 	if len(ignored) > 0 {
@@ -124,6 +127,9 @@ func ParseSpec(text string) (Spec, error) {
 	}
 	return s, nil
 }
+
+// Gives reports whether the user has spoken of a role.
+func (s Spec) Gives(role Role) bool { return s.order != nil || s.assign[role] != "" }
 
 // Mentions reports whether the spec refers to columns by name, and cells has all those names.
 func (s Spec) Mentions(cells []string) bool {

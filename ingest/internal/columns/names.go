@@ -23,6 +23,9 @@ var pairs = [][2]string{
 	{"voter", "candidate"},
 	{"citing", "cited"},
 	{"nameorig", "namedest"},
+	{"retweeter", "retweeted"},
+	{"trustor truster", "trustee"},
+	{"startid startnode", "endid endnode"},
 	{"head", "tail"},
 	{"u", "i v"},
 	{"i", "j"},
@@ -48,7 +51,7 @@ var (
 	valueNames  = ranks(`^influence$`, `^value$`, `^(score|pagerank|weight)$`)
 
 	// These count only if their cells agree.
-	maybeWeight = regexp.MustCompile(`^(w|value|count|score|sign|strength)$`)
+	maybeWeight = regexp.MustCompile(`^(w|wt|value|count|score|sign|strength|freq|frequency)$`)
 	maybeOp     = regexp.MustCompile(`^(operation|action|change|event|type|eventtype|kind)$`)
 	maybeTime   = regexp.MustCompile(`time|date|(ed|en|nt)(at|on)$`)
 
@@ -105,8 +108,9 @@ func (l *Layout) ends(names []string, words string) []int {
 // namedPairs lists each way in which the names give both ends.
 func (l *Layout) namedPairs(names []string) (found [][2]int) {
 	for _, pair := range pairs {
-		for _, src := range l.ends(names, pair[0]) {
-			for _, dst := range l.ends(names, pair[1]) {
+		sources, targets := l.ends(names, pair[0]), l.ends(names, pair[1])
+		for _, src := range sources[:min(len(sources), 2)] { // two are enough to show a doubt
+			for _, dst := range targets[:min(len(targets), 2)] {
 				if !slices.Contains(found, [2]int{src, dst}) {
 					found = append(found, [2]int{src, dst})
 				}
@@ -120,6 +124,23 @@ func (l *Layout) namedPairs(names []string) (found [][2]int) {
 func NamesEnds(cells []string) bool {
 	l := newLayout(open)
 	return l.namedPairs(cells) != nil
+}
+
+// nameWord matches the words that columns of IDs are named with.
+var nameWord = regexp.MustCompile(`^(id|name|node|vertex|user|account|acct|person|member|author|actor|customer|client|item|page|` +
+	`src|source|dst|target|from|to|start|end|left|right|first|second|parent|child|ego|alter|subject|object|owner|employee|manager|` +
+	`follow(s|er|ee|ed|ing)|friend|sender|receiver|recipient|who|whom|email|address|handle|screen|gene|protein|col|column|field|var)+s?([12ab]|id)?$`)
+
+// SoundLikeNames reports whether the first two cells are words for columns, more than they are IDs.
+func SoundLikeNames(cells []string) bool {
+	return nameWord.MatchString(plain(cells[0])) && nameWord.MatchString(plain(cells[1])) || cells[0] == "V1" && cells[1] == "V2"
+}
+
+// twins reports whether two names differ as protein1 and protein2 do, or user_a and user_b.
+func twins(first, second string) bool {
+	first, second = plain(first), plain(second)
+	stem, endsInA := strings.CutSuffix(first, "a")
+	return first != second && strings.Replace(first, "1", "2", 1) == second || endsInA && stem+"b" == second
 }
 
 // NamesItems reports whether the targets are named as things, which may be numbered apart from people.
@@ -202,6 +223,9 @@ func ForInfluence(names []string) (Layout, error) {
 	l[Vertex], l[Value] = open, open
 	if l.claimBest(names, Vertex, vertexNames) == nil && l.claimBest(names, Value, valueNames) == nil {
 		rest := l.unclaimed(names)
+		if len(names) == 2 && names[0] == "" && names[1] != "" { // a pandas Series has the vertices as its index
+			rest = slices.Insert(rest, 0, 0)
+		}
 		for _, role := range []Role{Vertex, Value} {
 			if l[role] == open && len(rest) > 0 {
 				l[role], rest = rest[0], rest[1:]

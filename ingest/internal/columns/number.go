@@ -88,5 +88,5 @@ func (p *Profile) Mark(delimiter byte) (Mark, error) {
 	case hasComma && delimiter == ',', !hasComma && delimiter != ';':
 		return Point, nil
 	}
-	return 0, fmt.Errorf("%s could have a fraction or thousands: choose --decimal point or --decimal comma", p.eitherMark)
+	return 0, fmt.Errorf("%s could have a fraction or thousands", p.eitherMark)
 }

@@ -13,8 +13,9 @@ import (
 // Profile is what the cells of one column look like, taken together. The zero Profile has seen none.
 type Profile struct {
 	filled                            int // cells that are not empty
-	numbers, dates, clocks            int
+	numbers, dates, clocks, missing   int
 	ops, removes                      int // words for adding and removing; those for removing
+	directions                        int // Directed and Undirected
 	points, commas                    int // numbers that read only with that decimal mark
 	fractions, signs, modern, compact int // numbers that are not whole; ±1; like Unix times; like 20240131
 	rises, falls                      int // from one number to the next
@@ -54,6 +55,10 @@ func (p *Profile) Add(cell string, line int) {
 	if p.addNumber(cell, line) {
 		return
 	}
+	if IsMissing(cell) {
+		p.missing++
+		return
+	}
 	if date, ok := stamp.ParseDate(cell); ok {
 		p.dates++
 		switch matters, dayFirst, monthFirst := date.Orders(); {
@@ -67,6 +72,8 @@ func (p *Profile) Add(cell string, line int) {
 		}
 	} else if stamp.IsClock(cell) {
 		p.clocks++
+	} else if IsUndirected(cell) || strings.EqualFold(cell, "directed") {
+		p.directions++
 	} else if op, ok := opWords[strings.ToLower(cell)]; ok {
 		p.ops++
 		if op == maintain.Remove {
@@ -136,7 +143,7 @@ func (p *Profile) addValue(n stamp.Number, cell string, line int) {
 }
 
 // most reports whether count is all but a few of the filled cells. The rest may be bad rows.
-func (p *Profile) most(count int) bool { return 2*count >= p.filled && count > 0 }
+func (p *Profile) most(count int) bool { return 2*count >= p.filled-p.missing && count > 0 }
 
 func (p *Profile) numeric() bool { return p.most(p.numbers) }
 
@@ -147,8 +154,21 @@ func IsValue(cell string) bool {
 	return p.numbers+p.dates+p.clocks > 0
 }
 
+// IsMissing reports whether a cell that should hold a number is empty, in the words of R, SQL or a spreadsheet.
+func IsMissing(cell string) bool {
+	switch cell {
+	case "", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "None", `\N`:
+		return true
+	}
+	return false
+}
+
+// IsUndirected reads a cell of the direction column.
+func IsUndirected(cell string) bool { return strings.EqualFold(cell, "undirected") }
+
 var opWords = map[string]maintain.Op{
 	"add": maintain.Add, "insert": maintain.Add, "create": maintain.Add, "follow": maintain.Add,
+	"added": maintain.Add, "removed": maintain.Remove, "deleted": maintain.Remove,
 	"+": maintain.Add, "+1": maintain.Add, "1": maintain.Add, "": maintain.Add,
 	"remove": maintain.Remove, "delete": maintain.Remove, "del": maintain.Remove, "unfollow": maintain.Remove,
 	"-": maintain.Remove, "-1": maintain.Remove,

@@ -26,7 +26,9 @@ func (r *reading) convert(row *table.Row) error {
 	}
 
 	r.rows++
-	if u.Op != maintain.SetInfluence && r.layout.Has(columns.Time) {
+	if u.Op == maintain.SetInfluence {
+		r.influences++
+	} else if r.layout.Has(columns.Time) {
 		if u.Time < r.From || u.Time >= r.Until {
 			r.outside++
 			return nil
@@ -38,7 +40,7 @@ func (r *reading) convert(row *table.Row) error {
 	if isLoop && u.Op == maintain.Add {
 		r.selfLoops++
 	}
-	if err := r.keep(u); err != nil || !r.Undirected || isLoop {
+	if err := r.keep(u); err != nil || isLoop || !r.Undirected && !columns.IsUndirected(r.layout.Cell(row.Cells, columns.Direction)) {
 		return err
 	}
 	u.Src, u.Dst = u.Dst, u.Src
@@ -87,7 +89,7 @@ func (r *reading) parse(u *maintain.Update, cells []string) (err error) {
 		u.Op = maintain.SetInfluence
 	} else if l.Has(columns.Op) {
 		if u.Op, err = columns.ParseOp(l.Cell(cells, columns.Op)); err != nil {
-			return err
+			return r.orIgnore(columns.Op, err)
 		}
 	}
 
@@ -115,11 +117,19 @@ func (r *reading) parse(u *maintain.Update, cells []string) (err error) {
 			cell += " " + l.Cell(cells, columns.Clock)
 		}
 		if u.Time, err = r.Times.Parse(cell); err != nil {
-			return err
+			return r.orIgnore(columns.Time, err)
 		}
 	}
 	if u.Op == maintain.Add {
 		u.Weight, err = r.weight(cells)
+	}
+	return err
+}
+
+// orIgnore adds a way out to a fault in the first row, which may mean that the column has no such role.
+func (r *reading) orIgnore(role columns.Role, err error) error {
+	if err != nil && r.rows == 0 {
+		return fmt.Errorf("%w; --columns %s=none ignores that column", err, role)
 	}
 	return err
 }
@@ -136,8 +146,9 @@ func (r *reading) id(cells []string, role columns.Role) (string, error) {
 }
 
 func (r *reading) weight(cells []string) (float64, error) {
-	if cell := r.layout.Cell(cells, columns.Weight); cell != "" {
-		return r.numberMark.Float(columns.Weight, cell)
+	if cell := r.layout.Cell(cells, columns.Weight); !columns.IsMissing(cell) {
+		weight, err := r.numberMark.Float(columns.Weight, cell)
+		return weight, r.orIgnore(columns.Weight, err)
 	}
 	if r.layout.Has(columns.Weight) {
 		r.weightless++

@@ -75,7 +75,7 @@ func (d *Dataset) read(ctx context.Context, paths []string, s Settings) error {
 }
 
 func (d *Dataset) readFile(ctx context.Context, f unpack.File, s Settings) error {
-	t, err := table.Open(f, s.Columns.Mentions)
+	t, err := table.Open(f, table.Expectation{IsHeader: s.Columns.Mentions, Influence: s.Influence})
 	if err != nil {
 		return err
 	}
@@ -89,7 +89,7 @@ func (d *Dataset) readFile(ctx context.Context, f unpack.File, s Settings) error
 	d.First, d.Last = min(d.First, r.first), max(d.Last, r.last)
 	if r.rows > 0 && r.layout.Has(columns.Time) {
 		d.timed = f.Name
-	} else if r.rows > 0 {
+	} else if r.rows > r.influences {
 		d.untimed = f.Name
 	}
 	return nil

@@ -14,6 +14,7 @@ import (
 type tally struct {
 	rows                           int // good ones
 	outside, selfLoops, weightless int // among those
+	influences                     int
 	unsorted                       bool
 	bad                            int
 	firstBad                       error
@@ -45,14 +46,15 @@ func (r *reading) summary(f unpack.File) string {
 		say(r.Undirected, "each edge both ways")
 		say(r.Bipartite, "bipartite, with IDs %s… and %s…", srcPrefix, dstPrefix)
 		say(!r.Bipartite && r.layout.NamesItems(r.table.Names), "one set of IDs (--bipartite keeps the two sides apart)")
-		say(timed && r.onlySigns, "-1 is a weight (--columns src,dst,op,time makes it a remove)")
+		say(r.onlySigns, "-1 is a weight (--columns op=%d makes it a remove)", r.layout[columns.Weight]+1)
 	}
 	remarks := r.table.Remarks
 	count(r.selfLoops, "self-loop", "")
 	count(r.weightless, "row", " without a weight, taken as 1")
 	count(remarks.MarkedRows, "row", " with an ID that starts with # or %")
+	count(remarks.LongRows, "row", " with a line break inside quotes")
 	count(r.outside, "row", " skipped for --from or --until")
-	count(remarks.Titles, "line", " skipped above the header")
+	count(remarks.Titles, "line", " skipped as a title")
 	count(remarks.Headers, "repeat", " of the header skipped")
 	count(remarks.Comments, "comment", " skipped among the rows")
 	count(r.bad, "bad row", fmt.Sprintf(" skipped, the first at %v", r.firstBad))

@@ -181,6 +181,10 @@ func (p *dateParser) word() bool {
 		}
 		return valid
 	}
+	if hours, known := zoneHours[word]; known && !p.zoned {
+		p.offset, p.zoned = 3600*hours, true
+		return p.hasClock
+	}
 	for month := time.January; month <= time.December; month++ {
 		if abbreviates(word, month.String()) && p.month == 0 {
 			p.month = int(month)
@@ -193,6 +197,12 @@ func (p *dateParser) word() bool {
 		}
 	}
 	return p.zoned // a zone's name means something only beside its offset
+}
+
+// zoneHours leaves out names with several meanings, such as CST, IST and BST.
+var zoneHours = map[string]int{
+	"PST": -8, "PDT": -7, "MST": -7, "MDT": -6, "CDT": -5, "EST": -5, "EDT": -4,
+	"CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "JST": 9,
 }
 
 func abbreviates(word, name string) bool {

@@ -26,8 +26,11 @@ func (d *delimited) readBanner(f unpack.File, head string) (isMatrix bool, err e
 	if konect := konectBanner.FindStringSubmatch(banner); konect != nil {
 		d.Format, d.Convention = "KONECT", columns.Weighted
 		d.Undirected, d.Bipartite = konect[1] == "sym" || konect[1] == "undirected", konect[1] == "bip"
-		if konect[2] == "dynamic" {
+		switch konect[2] {
+		case "dynamic":
 			d.Convention = columns.Dynamic
+		case "unweighted", "positive":
+			d.Convention = columns.Counted
 		}
 	}
 	d.Undirected = d.Undirected || snapBanner.MatchString(banner)

@@ -2,6 +2,7 @@ package table
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -33,6 +34,13 @@ func (d *delimited) isComment(line string) bool {
 	return len(cells) != len(d.Names)
 }
 
+// rule matches the lines that SQL shells and Markdown draw around a table.
+var rule = regexp.MustCompile(`^(\(\d+ rows?( affected)?\)|[-+|][-+|:, \t]*---[-+|:, \t]*)\s*$`)
+
+func isRule(line string) bool {
+	return line != "" && (line[0] == '(' || strings.Contains(line, "---")) && rule.MatchString(line)
+}
+
 func isBlank(cells []string) bool {
 	for _, cell := range cells {
 		if cell != "" && cell != "\x1a" { // DOS ends a file with Ctrl-Z
@@ -56,7 +64,9 @@ func (d *delimited) scanRows(_ []int, visit func(*Row) error) error {
 			return err
 		}
 		if isRow {
-			rows++
+			if rows++; w.line > row.Number+1 {
+				d.Remarks.LongRows++
+			}
 			if err := visit(row); err != nil {
 				return err
 			}
@@ -70,12 +80,12 @@ func (d *delimited) scanRows(_ []int, visit func(*Row) error) error {
 
 // next reads what starts the window into row, and returns its length.
 func (d *delimited) next(w *window, row *Row) (length int, isRow bool) {
-	if first := w.text[0]; w.line < d.firstLine || first <= '%' || first == "\ufeff"[0] {
+	if first := w.text[0]; w.line < d.firstLine || first <= '-' && first != '"' || first == '|' || first == "\ufeff"[0] {
 		line := w.peekLine()
 		switch {
 		case w.line < d.firstLine:
 			return len(line), false
-		case d.isComment(line):
+		case d.isComment(line) || isRule(line):
 			d.Remarks.Comments++
 			return len(line), false
 		case isMarked(line):
@@ -106,7 +116,7 @@ func (d *delimited) fit(row *Row) error {
 			return nil
 		}
 	}
-	if len(row.Cells) > width && isBlank(row.Cells[width:]) || len(row.Cells) < width && d.header != nil && d.Delimiter != spaces {
+	if len(row.Cells) > width && (isBlank(row.Cells[width:]) || row.Cells[width] == "#") || len(row.Cells) < width && d.header != nil && d.Delimiter != spaces {
 		return nil
 	}
 	return fmt.Errorf("want %d columns, found %d", width, len(row.Cells))

@@ -17,10 +17,12 @@ const maxKeys = 1024
 // jsonTable has a column for each key. That of a nested object's key is named "user.id".
 type jsonTable struct {
 	*Table
-	file    unpack.File
-	columns map[string]int
-	row     Row
-	wanted  []bool // by column; those past its end are not
+	file     unpack.File
+	rowsAt   int64 // above 0 if the rows are one array in a document
+	networkX bool
+	columns  map[string]int
+	row      Row
+	wanted   []bool // by column; those past its end are not
 }
 
 var (
@@ -30,8 +32,21 @@ var (
 
 func openJSON(f unpack.File, head string) (*Table, error) {
 	j := &jsonTable{Table: &Table{Format: "JSON Lines", Unit: "line"}, file: f, columns: map[string]int{}}
+	if j.networkX = startsNetworkX.MatchString(head); j.networkX {
+		j.Format = "NetworkX edge list"
+	} else if head[0] == '{' {
+		if d, err := findDocument(f); err != nil {
+			return nil, err
+		} else if d != nil {
+			j.rowsAt, j.Undirected = d.rowsAt, d.undirected
+			for _, name := range d.names {
+				j.column(name)
+			}
+		}
+	}
 	scan := j.scanLines
-	if inArray := head[0] == '[' && !linesOfArrays.MatchString(head); inArray || indentedObjects.MatchString(head) {
+	inArray := j.rowsAt > 0 || head[0] == '[' && !linesOfArrays.MatchString(head)
+	if inArray || indentedObjects.MatchString(head) {
 		j.Format = "JSON"
 		scan = func(visit func(*Row) error) error { return j.scanValues(inArray, visit) }
 	}
@@ -42,7 +57,11 @@ func openJSON(f unpack.File, head string) (*Table, error) {
 		}
 		return scan(visit)
 	}
-	// The first rows name the columns, unless they are ticks or influences: these have few keys.
+	return j.Table, j.learnNames()
+}
+
+// learnNames reads the first rows for their keys, and more if they are ticks or influences, which have few.
+func (j *jsonTable) learnNames() error {
 	rows := 0
 	err := j.Scan(nil, func(*Row) error {
 		if rows++; rows >= sampleRows && (!slices.Contains(j.Names, "op") || len(j.Names) > 4) {
@@ -50,20 +69,15 @@ func openJSON(f unpack.File, head string) (*Table, error) {
 		}
 		return nil
 	})
-	if errors.Is(err, errEnough) {
-		err = nil
+	switch {
+	case err != nil && !errors.Is(err, errEnough):
+		return err
+	case len(j.Names) == 0 && j.row.Err != nil:
+		return fmt.Errorf("line %d: %w", j.row.Number, j.row.Err)
+	case rows == 1 && slices.ContainsFunc(j.Names, func(name string) bool { return strings.HasSuffix(name, ".0") }):
+		return errors.New(`want an object for each row, not for each column: in pandas, write it with orient="records"`)
 	}
-	if err == nil && rows == 1 && j.row.Err == nil && j.nestsEdges() {
-		err = fmt.Errorf("want an object for each edge, not one that holds them all: extract them, as with `jq -c '.edges[]'`")
-	}
-	if err == nil && len(j.Names) == 0 && j.row.Err != nil {
-		err = fmt.Errorf("line %d: %w", j.row.Number, j.row.Err)
-	}
-	return j.Table, err
-}
-
-func (j *jsonTable) nestsEdges() bool {
-	return slices.ContainsFunc(j.Names, func(name string) bool { return name == "edges" || name == "links" || name == "data" })
+	return nil
 }
 
 func (j *jsonTable) scanLines(visit func(*Row) error) error {
@@ -86,7 +100,11 @@ func (j *jsonTable) scanLines(visit func(*Row) error) error {
 // scanValues reads values wherever their lines break: the elements of an array, or objects one after another.
 func (j *jsonTable) scanValues(inArray bool, visit func(*Row) error) error {
 	opened, closed := !inArray, !inArray
-	for w := newWindow(j.file.SectionReader); ; {
+	w := newWindow(j.file.SectionReader)
+	if err := w.skipTo(j.rowsAt); err != nil {
+		return err
+	}
+	for {
 		more, err := w.fill()
 		if err == nil && !more && !closed {
 			err = errors.New("the JSON array is truncated: it has no closing ]")
@@ -99,6 +117,8 @@ func (j *jsonTable) scanValues(inArray bool, visit func(*Row) error) error {
 		case c <= ' ' || c == ',':
 		case c == '[' && !opened:
 			opened, closed = true, false
+		case c == ']' && j.rowsAt > 0:
+			return nil
 		case c == ']' && inArray && opened:
 			opened, closed = false, true
 		case c == '{' || c == '[':
@@ -143,7 +163,9 @@ func (j *jsonTable) parse(text string, line int) *Row {
 	clear(j.row.Cells)
 	j.row.Number, j.row.Err = line, nil
 	var err error
-	if column := 0; text[0] == '[' {
+	if column := 0; j.networkX {
+		err = j.parseNetworkX(text)
+	} else if text[0] == '[' {
 		err = jsonscan.Elements(text, func(v jsonscan.Value) {
 			if column == len(j.Names) && column < maxKeys && len(j.columns) == 0 {
 				j.addColumn("")
@@ -169,18 +191,25 @@ func (j *jsonTable) parseObject(prefix, text string) error {
 		}
 		// Keys mostly come in the same order, which saves the look-up.
 		if column++; column >= len(j.Names) || j.Names[column] != name {
-			known := false
-			if column, known = j.columns[name]; !known {
-				if column = len(j.Names); column == maxKeys {
-					return
-				}
-				name = strings.Clone(name)
-				j.columns[name] = column
-				j.addColumn(name)
+			if column = j.column(name); column < 0 {
+				return
 			}
 		}
 		j.set(column, v)
 	})
+}
+
+// column finds or adds a key's column. It returns -1 for a key too many.
+func (j *jsonTable) column(name string) int {
+	if column, known := j.columns[name]; known {
+		return column
+	} else if len(j.Names) == maxKeys {
+		return -1
+	}
+	name = strings.Clone(name)
+	j.columns[name] = len(j.Names)
+	j.addColumn(name)
+	return len(j.Names) - 1
 }
 
 func (j *jsonTable) addColumn(name string) {

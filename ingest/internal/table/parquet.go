@@ -25,7 +25,7 @@ type parquetTable struct {
 func openParquet(f unpack.File) (*Table, error) {
 	t, p := &Table{Format: "Parquet", Unit: "row"}, new(parquetTable)
 	t.scan = p.scan
-	return t, guarded(func() (err error) {
+	err := guarded(func() (err error) {
 		if p.file, err = parquet.OpenFile(f, f.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true)); err != nil {
 			return err
 		}
@@ -36,6 +36,23 @@ func openParquet(f unpack.File) (*Table, error) {
 		}
 		return nil
 	})
+	if err != nil {
+		return nil, err
+	}
+	return t, p.checkExpansion(f.Size())
+}
+
+// checkExpansion holds Parquet, which can encode any number of equal rows in a few bytes, to the limit on archives.
+func (p *parquetTable) checkExpansion(size int64) error {
+	const leastRowSize = float64(len("a b\n"))
+	var rows, bytes float64
+	for _, group := range p.file.Metadata().RowGroups {
+		rows, bytes = rows+math.Abs(float64(group.NumRows)), bytes+math.Abs(float64(group.TotalByteSize))
+	}
+	if max(rows*leastRowSize, bytes) > float64(unpack.Allowance(size)) {
+		return unpack.ErrExpands
+	}
+	return nil
 }
 
 // guarded runs a call into the library, which panics on some damaged files.

@@ -2,13 +2,19 @@ package table
 
 import (
 	"errors"
+	"regexp"
+	"slices"
 	"strings"
 
+	"github.com/thicket-graph/thicket/ingest/internal/stamp"
 	"github.com/thicket-graph/thicket/ingest/internal/wire"
 )
 
-// spaces, as a delimiter, stands for any run of spaces and tabs.
-const spaces = ' '
+// Two delimiters stand for more than their one byte.
+const (
+	spaces = ' ' // any run of spaces and tabs
+	colons = ':' // two of them, as MovieLens has
+)
 
 var errOpenQuote = errors.New("a quote opens and never closes properly")
 
@@ -18,7 +24,7 @@ func split(cells []string, text string, delimiter byte) (_ []string, length int,
 	for at := 0; ; at++ {
 		at = skipPadding(text, at, delimiter)
 		if delimiter == spaces && endsLine(text, at) {
-			return cells, at, nil
+			return joinClocks(cells), at, nil
 		}
 		end := -1
 		if at < len(text) && text[at] == '"' {
@@ -37,11 +43,33 @@ func split(cells []string, text string, delimiter byte) (_ []string, length int,
 			}
 			cells = append(cells, text[at:last])
 		}
-		if at = end; endsLine(text, at) {
+		switch at = end; {
+		case endsLine(text, at) && delimiter == spaces:
+			return joinClocks(cells), at, nil
+		case endsLine(text, at):
 			return cells, at, nil
+		case delimiter == colons:
+			at++
 		}
 	}
 }
+
+// joinClocks mends a time of day that spaces have parted from its PM or its zone.
+func joinClocks(cells []string) []string {
+	for i := 1; i < len(cells)-1; i++ {
+		clock, next := cells[i], cells[i+1]
+		if len(clock) < len("1:00") || clock[1] != ':' && clock[2] != ':' || !clockSuffix.MatchString(next) {
+			continue
+		}
+		if joined := clock + " " + next; stamp.IsClock(joined) {
+			cells = slices.Replace(cells, i, i+2, joined)
+			i--
+		}
+	}
+	return cells
+}
+
+var clockSuffix = regexp.MustCompile(`^([A-Z]{1,4}|[ap]m|[-+]\d\d:?\d\d)$`)
 
 func endsLine(text string, at int) bool {
 	return at == len(text) || text[at] == '\n' || text[at] == '\r'
@@ -56,7 +84,11 @@ func skipPadding(text string, at int, delimiter byte) int {
 
 func cellEnd(text string, at int, delimiter byte) int {
 	for ; at < len(text); at++ {
-		if c := text[at]; c == delimiter || c <= '\r' && (c == '\n' || c == '\r' || c == '\t' && delimiter == spaces) {
+		if c := text[at]; c == delimiter {
+			if c != colons || strings.HasPrefix(text[at:], "::") {
+				break
+			}
+		} else if c <= '\r' && (c == '\n' || c == '\r' || c == '\t' && delimiter == spaces) {
 			break
 		}
 	}

@@ -10,8 +10,10 @@ import (
 	"github.com/thicket-graph/thicket/ingest/internal/unpack"
 )
 
-// sampleRows is how many rows decide a file's delimiter and header.
-const sampleRows = 1000
+const (
+	sampleRows = 1000    // how many decide a file's delimiter and header
+	maxColumns = 1 << 14 // as many as a spreadsheet has
+)
 
 // Table is a file whose format is known.
 type Table struct {
@@ -33,6 +35,7 @@ type Table struct {
 type Remarks struct {
 	Titles, Comments, Headers int // skipped: above the header; anywhere; repeats of the header
 	MarkedRows                int // read as rows, though they start with # or %
+	LongRows                  int // with a line break inside quotes
 }
 
 // Row is valid only during its visit, but its strings may be kept.
@@ -61,8 +64,14 @@ var impostors = []struct {
 
 var startsJSON = regexp.MustCompile(`^(\{\s*["}]|\[\s*([{\[\]]|$))`)
 
-// Open works out a file's format. isHeader reports whether cells are the names that the user expects.
-func Open(f unpack.File, isHeader func(cells []string) bool) (*Table, error) {
+// Expectation is what the caller knows of a file beforehand.
+type Expectation struct {
+	IsHeader  func(cells []string) bool // are these the names that the user has given?
+	Influence bool                      // it holds vertices and values, not edges
+}
+
+// Open works out a file's format.
+func Open(f unpack.File, expect Expectation) (*Table, error) {
 	if f.IsParquet() {
 		return openParquet(f)
 	}
@@ -72,8 +81,13 @@ func Open(f unpack.File, isHeader func(cells []string) bool) (*Table, error) {
 			return nil, errors.New(impostor.what)
 		}
 	}
-	if startsJSON.MatchString(head) {
+	if expect.Influence && strings.HasPrefix(head, "{") {
+		if t := openMap(f); t != nil {
+			return t, nil
+		}
+	}
+	if startsJSON.MatchString(head) || startsNetworkX.MatchString(head) {
 		return openJSON(f, head)
 	}
-	return openDelimited(f, isHeader)
+	return openDelimited(f, expect.IsHeader)
 }

@@ -48,6 +48,22 @@ func (w *window) skip(n int) error {
 	return nil
 }
 
+// skipTo moves forward to an offset in the source.
+func (w *window) skipTo(offset int64) error {
+	for {
+		if more, err := w.fill(); err != nil || !more {
+			return err
+		}
+		left := offset - (w.end - int64(len(w.text)))
+		if left == 0 {
+			return nil
+		}
+		if err := w.skip(int(min(left, int64(len(w.text)), wire.MaxLine))); err != nil {
+			return err
+		}
+	}
+}
+
 // skipLine moves past a row of n bytes and the line end after it.
 func (w *window) skipLine(n int) error {
 	if err := w.skip(n); err != nil {

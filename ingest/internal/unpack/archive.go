@@ -39,6 +39,9 @@ func (w Walker) zip(ctx context.Context, f File) error {
 		}
 		if m.Mode().IsRegular() {
 			found[m.Name] = func() error {
+				if encrypted := m.Flags&1 != 0; encrypted {
+					return f.fail(errors.New("the zip archive has a password: unpack it yourself"))
+				}
 				return w.undo(ctx, f.member(m.Name), "zip", func() (io.Reader, error) { return m.Open() }, w.open)
 			}
 		}

@@ -21,14 +21,27 @@ import (
 	"github.com/thicket-graph/thicket/internal/termtext"
 )
 
-// maxLayers stops an archive that holds itself.
-const maxLayers = 6
+const (
+	maxLayers = 6 // stops an archive that holds itself
+
+	// Edge lists pack to a half or a twentieth. What expands far more would only fill the disk.
+	maxExpansion   = 250
+	leastAllowance = 256 << 20
+)
+
+// ErrExpands is for a file that exceeds its [Allowance].
+var ErrExpands = fmt.Errorf("it expands to more than %d times its size: if it is what you expect, unpack it yourself", maxExpansion)
+
+// Allowance is how many bytes may be unpacked from a file, in all its layers and members.
+func Allowance(size int64) int64 { return max(leastAllowance, maxExpansion*size) }
 
 // File is Parquet, or UTF-8 text without a byte-order mark.
 type File struct {
 	*io.SectionReader
 	Name   string   // for messages
 	Layers []string // what was undone, outermost first
+
+	allowance *int64 // what is left of the outermost file's
 }
 
 // Head returns up to n bytes from the start. A failure is left for the full read to report.
@@ -42,7 +55,7 @@ func (f File) Head(n int) string {
 func (f File) IsParquet() bool { return f.Head(5) == "PAR1\x15" }
 
 func (f File) inner(layer string, content *io.SectionReader) File {
-	return File{content, f.Name, append(slices.Clip(f.Layers), layer)}
+	return File{content, f.Name, append(slices.Clip(f.Layers), layer), f.allowance}
 }
 
 // Walker visits the data files in a path. Each error that it returns starts with a file's name.
@@ -110,6 +123,9 @@ func (w Walker) stream(ctx context.Context, f File, input io.Reader) error {
 }
 
 func (w Walker) open(ctx context.Context, f File) error {
+	if f.allowance == nil {
+		f.allowance = new(Allowance(f.Size()))
+	}
 	if len(f.Layers) > maxLayers {
 		return f.fail(fmt.Errorf("packed more than %d times over", maxLayers))
 	}
@@ -142,10 +158,13 @@ func (w Walker) undo(ctx context.Context, f File, layer string, open func() (io.
 	defer content.Close()
 	r, err := open()
 	if err == nil {
-		_, err = io.Copy(&content, cancellable{ctx, r})
+		_, err = io.Copy(&content, cancellable{ctx, io.LimitReader(r, *f.allowance+1)})
 	}
 	if err != nil {
 		return f.damaged(layer, err)
+	}
+	if *f.allowance -= content.Size(); *f.allowance < 0 {
+		return f.fail(ErrExpands)
 	}
 	return next(ctx, f.inner(layer, content.Reader()))
 }
