@@ -125,6 +125,8 @@ func (b *bench) validate() error {
 	switch {
 	case !(b.scale >= 0.001 && b.scale <= 10):
 		return errors.New("-scale must be from 0.001 to 10")
+	case b.limit <= 0:
+		return errors.New("-limit must be positive")
 	case b.docs == "":
 		return nil
 	case b.scale != 1 || b.only.String() != "":

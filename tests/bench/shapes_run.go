@@ -12,10 +12,12 @@ import (
 	"github.com/thicket-graph/thicket/tests/bench/internal/stream"
 )
 
+var influenceKinds = []maintain.Influence{maintain.PageRank, maintain.Newest, maintain.Given}
+
 func (b *bench) shapes(ctx context.Context) error {
 	t := report.NewTable("shapes", "shape", "influence", "edges", "steps", "all steps", "mean step", "worst step", "one rebuild", "worst step ÷ rebuild")
 	for _, s := range shapes {
-		for _, influence := range []maintain.Influence{maintain.PageRank, maintain.Newest, maintain.Given} {
+		for _, influence := range influenceKinds {
 			name := fmt.Sprintf("%s, %v", s.name, influence)
 			if !b.begin(name) {
 				continue

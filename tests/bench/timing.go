@@ -30,10 +30,7 @@ func medianTime(runs int, work func()) time.Duration {
 }
 
 // summary describes many times.
-type summary struct {
-	Count                 int
-	Mean, P50, P99, Worst time.Duration
-}
+type summary struct{ Mean, P50, P99, Worst time.Duration }
 
 func summarize(times []time.Duration) summary {
 	n := len(times)
@@ -46,7 +43,7 @@ func summarize(times []time.Duration) summary {
 		total += t
 	}
 	percentile := func(p int) time.Duration { return sorted[(n*p+99)/100-1] }
-	return summary{n, total / time.Duration(n), percentile(50), percentile(99), sorted[n-1]}
+	return summary{total / time.Duration(n), percentile(50), percentile(99), sorted[n-1]}
 }
 
 const summaryLegend = "mean / p50 / p99 / worst"
