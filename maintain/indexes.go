@@ -34,8 +34,8 @@ type indexes struct {
 const parallelFrom = 32
 
 // worthRebuilding reports whether a static build costs less than following that many changes.
-// BenchmarkBatches measures where the two meet.
-func worthRebuilding(changes, edges int) bool { return changes >= 512 && changes > edges/4 }
+// The benchmark's "tenth of a window expires" is near where the two meet.
+func worthRebuilding(changes, edges int) bool { return changes >= 512 && changes > edges/8 }
 
 func (x *indexes) follow(l *ledger, d *delta) {
 	x.stats.Deleted += uint64(len(d.removed))

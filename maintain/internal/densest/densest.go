@@ -21,12 +21,13 @@ import (
 // Index is the best pair and its core.
 type Index struct {
 	graph   *graph.Graph
-	out, in ladder
+	ladder  ladder
 	scratch layer.Scratch
 	corners []*corner
 
 	best    pair
 	holder  *corner // of the best core; nil for a star
+	proven  int     // the greatest product of a pair that is no star and lies beyond no empty corner
 	changes int     // edges inserted and deleted: the clock by which spare corners age
 	settled int     // changes at the last settle
 }
@@ -34,8 +35,6 @@ type Index struct {
 type corner struct {
 	pair
 	*layer.Corner
-	crossed []int32 // roles whose degree has passed the corner's in this batch
-	touched bool
 	hasCore bool // as of the last settle
 	used    int  // Index.changes when it last served
 }
@@ -43,14 +42,13 @@ type corner struct {
 // Build indexes g.
 func Build(g *graph.Graph) *Index {
 	x := &Index{graph: g}
-	x.out.grow(g.Len())
-	x.in.grow(g.Len())
+	x.ladder.grow(g.Len())
 	for v := range int32(g.Len()) {
 		for range g.Out(v) {
-			x.out.raise(v)
+			x.ladder.raise(layer.Source(v))
 		}
 		for range g.In(v) {
-			x.in.raise(v)
+			x.ladder.raise(layer.Target(v))
 		}
 	}
 	x.search()
@@ -61,14 +59,18 @@ func Build(g *graph.Graph) *Index {
 // ApproxDel follows the removal of edges from the graph. The best pair is not
 // right again until the ApproxIns that must follow, even with no edges.
 func (x *Index) ApproxDel(c *graph.Change) {
-	x.count(c.Edges, (*ladder).lower, (*layer.Stack).Unlink)
-	for _, c := range x.corners {
-		if c.touched {
-			for _, role := range c.crossed {
-				c.Leave(role, 0)
+	x.count(c.Edges, (*layer.Stack).Unlink)
+	for _, e := range c.Edges {
+		for _, role := range [...]int32{layer.Source(e.Src), layer.Target(e.Dst)} {
+			peer, to := x.ladder.lower(role)
+			for _, c := range x.corners {
+				c.Lost(role, peer, to)
 			}
+		}
+	}
+	if len(c.Edges) > 0 {
+		for _, c := range x.corners {
 			c.Shrink()
-			c.crossed, c.touched = c.crossed[:0], false
 		}
 	}
 }
@@ -76,56 +78,50 @@ func (x *Index) ApproxDel(c *graph.Change) {
 // ApproxIns follows the addition of edges to the graph. It reports whether the best
 // pair leapt so far that Core-Approx had to find it.
 func (x *Index) ApproxIns(c *graph.Change) (searched bool) {
-	if n := x.graph.Len(); n > len(x.out.order) {
-		x.out.grow(n)
-		x.in.grow(n)
+	if n := x.graph.Len(); 2*n > len(x.ladder.spans) {
+		x.ladder.grow(n)
 		for _, c := range x.corners {
-			c.Grow(n)
+			c.Share(x.ladder.spans)
 		}
 	}
-	x.count(c.Edges, (*ladder).raise, (*layer.Stack).Link)
-	star := x.bestStar()
-	stale := star.beats(x.best) || x.holder == nil && star != x.best || x.changes-x.settled > tidyEvery
-	for _, c := range x.corners {
-		if c.touched {
-			for _, role := range c.crossed {
-				c.Enter(role, 1)
+	x.count(c.Edges, (*layer.Stack).Link)
+	for _, e := range c.Edges {
+		for _, role := range [...]int32{layer.Source(e.Src), layer.Target(e.Dst)} {
+			peer, from := x.ladder.raise(role)
+			for _, c := range x.corners {
+				c.Gained(role, peer, from)
 			}
-			c.Expand()
-			c.crossed, c.touched = c.crossed[:0], false
 		}
+	}
+	stale := x.changes-x.settled > tidyEvery
+	for _, c := range x.corners {
+		c.Expand()
 		stale = stale || c.hasCore != (len(c.Core) > 0)
+	}
+	// A star that shrinks needs no new proofs while it beats every pair that the old ones leave open.
+	if star := x.bestStar(); !stale && (star.beats(x.best) || x.holder == nil && star != x.best) {
+		x.elect()
+		stale = x.best.x*x.best.y <= x.proven
 	}
 	return stale && x.settle()
 }
 
-// count passes each edge to the corners that hold both its ends, and then steps the degrees.
-func (x *Index) count(edges []graph.Edge, step func(*ladder, int32) int, pass func(*layer.Stack, graph.Edge)) {
+// count passes each edge to the corners that hold both its ends.
+func (x *Index) count(edges []graph.Edge, pass func(*layer.Stack, graph.Edge)) {
 	x.changes += len(edges)
 	for _, e := range edges {
-		degrees := pair{int(x.out.degree[e.Src]), int(x.in.degree[e.Dst])}
+		e = graph.Edge{Src: layer.Source(e.Src), Dst: layer.Target(e.Dst)}
+		out, in := int(x.ladder.degree[e.Src]), int(x.ladder.degree[e.Dst])
 		for _, c := range x.corners {
-			if degrees.within(c.pair) {
-				pass(c.Stack, graph.Edge{Src: layer.Source(e.Src), Dst: layer.Target(e.Dst)})
-				c.touched = true
-			}
-		}
-	}
-	for _, e := range edges {
-		out, in := step(&x.out, e.Src), step(&x.in, e.Dst)
-		for _, c := range x.corners {
-			if out == c.x {
-				c.crossed, c.touched = append(c.crossed, layer.Source(e.Src)), true
-			}
-			if in == c.y {
-				c.crossed, c.touched = append(c.crossed, layer.Target(e.Dst)), true
+			if out >= layer.Bar(c.x) && in >= layer.Bar(c.y) {
+				pass(c.Stack, e)
 			}
 		}
 	}
 }
 
 func (x *Index) bestStar() pair {
-	out, in := pair{x.out.greatest(), 1}, pair{1, x.in.greatest()}
+	out, in := pair{x.ladder.greatest(sources), 1}, pair{1, x.ladder.greatest(targets)}
 	switch {
 	case out.x == 0:
 		return pair{}
@@ -139,49 +135,48 @@ func (x *Index) bestStar() pair {
 func (x *Index) Pair() (int, int) { return x.best.x, x.best.y }
 
 // Core returns the [x*,y*]-core.
-func (x *Index) Core() (sources, targets []int32, edges int) {
+func (x *Index) Core() (from, to []int32, edges int) {
 	switch {
 	case x.holder != nil:
 		for role := range x.holder.Core {
-			if v := role / 2; role == layer.Source(v) {
-				sources = append(sources, v)
+			if role&1 == sources {
+				from = append(from, role/2)
 				edges += x.holder.Degree(role)
 			} else {
-				targets = append(targets, v)
+				to = append(to, role/2)
 			}
 		}
 	case x.best.y == 1:
-		sources, targets, edges = stars(x.out.from(x.best.x), x.graph.Out)
+		from, to, edges = stars(x.ladder.from(sources, x.best.x), x.graph.Out)
 	case x.best.x == 1:
-		targets, sources, edges = stars(x.in.from(x.best.y), x.graph.In)
+		to, from, edges = stars(x.ladder.from(targets, x.best.y), x.graph.In)
 	}
-	return sources, targets, edges
+	return from, to, edges
 }
 
 func stars(centres []int32, near func(int32) []int32) (hubs, leaves []int32, edges int) {
-	for _, v := range centres {
-		leaves = append(leaves, near(v)...)
+	for _, role := range centres {
+		hubs, leaves = append(hubs, role/2), append(leaves, near(role/2)...)
 	}
 	if edges = len(leaves); len(centres) > 1 {
 		slices.Sort(leaves)
 		leaves = slices.Compact(leaves)
 	}
-	return slices.Clone(centres), leaves, edges
+	return hubs, leaves, edges
 }
 
 // Roles reports whether v is a source, and whether it is a target, of the [x*,y*]-core.
 func (x *Index) Roles(v int32) (source, target bool) {
-	isHub := func(l *ladder) func(int32) bool {
-		return func(v int32) bool { return int(l.degree[v]) == l.greatest() }
-	}
 	switch {
 	case x.holder != nil:
 		_, source = x.holder.Core[layer.Source(v)]
 		_, target = x.holder.Core[layer.Target(v)]
 	case x.best.y == 1:
-		source, target = isHub(&x.out)(v), slices.ContainsFunc(x.graph.In(v), isHub(&x.out))
+		isHub := func(v int32) bool { return len(x.graph.Out(v)) == x.best.x }
+		source, target = isHub(v), slices.ContainsFunc(x.graph.In(v), isHub)
 	case x.best.x == 1:
-		source, target = slices.ContainsFunc(x.graph.Out(v), isHub(&x.in)), isHub(&x.in)(v)
+		isHub := func(v int32) bool { return len(x.graph.In(v)) == x.best.y }
+		source, target = slices.ContainsFunc(x.graph.Out(v), isHub), isHub(v)
 	}
 	return source, target
 }
@@ -189,7 +184,7 @@ func (x *Index) Roles(v int32) (source, target bool) {
 // Verify checks every corner's invariants, and compares the best pair with Core-Approx's.
 func (x *Index) Verify() error {
 	for _, c := range x.corners {
-		members, inCore := x.members(c.pair), 0
+		members, inCore := slices.Concat(x.ladder.members(c.pair)), 0
 		for _, role := range members {
 			_, listed := c.Core[role]
 			if c.Depth(role) == 0 || listed != (c.Level(role, 0) != layer.None) {

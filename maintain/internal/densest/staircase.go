@@ -104,8 +104,10 @@ func (x *Index) retreat(lost pair) {
 
 // uncovered walks down the staircase, and returns the first pair that would beat the
 // best and lies beyond no empty corner. The corners that it steps on count as used.
+// If there is no such pair, it leaves x.proven right.
 func (x *Index) uncovered() (pair, bool) {
-	for a := 2; ; {
+	x.proven = 0
+	for a, above := 2, 0; ; {
 		p := pair{a, x.best.leastY(a)}
 		var step *corner
 		for _, c := range x.corners {
@@ -116,6 +118,7 @@ func (x *Index) uncovered() (pair, bool) {
 		if step == nil {
 			return p, true
 		}
+		x.proven, above = max(x.proven, (step.x-1)*(above-1)), step.y
 		if step.used = x.changes; step.y == 2 {
 			return pair{}, false
 		}
@@ -138,8 +141,9 @@ func (x *Index) probe(p pair) bool {
 		}
 	}
 	// A fresh peel beats cutting down a core that is larger than all it would start from.
-	if near := (pair{max(p.x-p.x/8, 2), max(p.y-p.y/8, 2)}); base == nil || len(base.Core) > len(x.out.from(near.x))+len(x.in.from(near.y)) {
-		base = x.adopt(near, layer.NewCorner(x.graph, &x.scratch, near.x, near.y, x.members(near)))
+	near := x.shortOf(p)
+	if from, to := x.ladder.members(near); base == nil || len(base.Core) > len(from)+len(to) {
+		base = x.adopt(near, layer.NewCorner(x.graph, &x.scratch, x.ladder.spans, near.x, near.y, slices.Concat(from, to)))
 	}
 	base.used = x.changes
 	c := base
@@ -162,36 +166,27 @@ func (x *Index) adopt(p pair, l *layer.Corner) *corner {
 	return c
 }
 
-// members lists the roles that have enough edges for p in the whole graph.
-func (x *Index) members(p pair) []int32 {
-	sources, targets := x.out.from(p.x), x.in.from(p.y)
-	roles := make([]int32, 0, len(sources)+len(targets))
-	for _, v := range sources {
-		roles = append(roles, layer.Source(v))
+// shortOf returns the first pair to try as a proof for p. A star usually beats every other core by far.
+func (x *Index) shortOf(p pair) pair {
+	share := 8
+	if x.holder == nil {
+		share = 2
 	}
-	for _, v := range targets {
-		roles = append(roles, layer.Target(v))
-	}
-	return roles
+	return pair{max(p.x-p.x/share, 2), max(p.y-p.y/share, 2)}
 }
 
 func (x *Index) tighten(c *corner, to pair) {
-	for _, v := range x.out.from(c.x)[len(x.out.from(to.x)):] {
-		c.Leave(layer.Source(v), 0)
-	}
-	for _, v := range x.in.from(c.y)[len(x.in.from(to.y)):] {
-		c.Leave(layer.Target(v), 0)
-	}
-	c.Shrink()
+	hadSources, hadTargets := x.ladder.members(c.pair)
+	keptSources, keptTargets := x.ladder.members(to)
 	c.pair = to
-	c.Tighten(to.x, to.y)
+	c.Tighten(to.x, to.y, slices.Concat(hadSources[len(keptSources):], hadTargets[len(keptTargets):]))
 }
 
 // leastDegrees returns the greatest pair that has the same core as c.
 func (c *corner) leastDegrees() pair {
 	least := pair{math.MaxInt, math.MaxInt}
 	for role := range c.Core {
-		if role == layer.Source(role/2) {
+		if role&1 == sources {
 			least.x = min(least.x, c.Degree(role))
 		} else {
 			least.y = min(least.y, c.Degree(role))

@@ -8,7 +8,7 @@ func (s *Stack) Check() error {
 	reader := *s
 	reader.scratch = new(Scratch)
 	for v := range int32(len(s.rows.Spans)) {
-		for k, c := range s.rows.Row(v) {
+		for k, c := range s.row(v) {
 			var later, support count
 			for _, n := range reader.neighbours(v, k) {
 				other := &s.rows.Cells[n.cell]

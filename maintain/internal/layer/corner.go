@@ -2,18 +2,27 @@ package layer
 
 import (
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/thicket-graph/thicket/internal/graph"
+	"github.com/thicket-graph/thicket/maintain/internal/rows"
 )
 
 // Corner keeps one [x,y]-core. While the core is empty, the layer's order is the
 // proof of it. Its vertices are roles, and its members those with enough edges in
-// the whole graph, which the caller tracks through Enter and Leave.
+// the whole graph.
+//
+// All corners share one table of spans, so each takes memory only for its members.
+// There a role's depth is its degree, cut by [Bar], and its start is lower the
+// greater its degree. The caller reports each step in that table to every corner.
 type Corner struct {
 	*Stack
 	Core map[int32]struct{} // roles
 }
+
+// Bar returns the least degree of a member, for a side that needs so many edges.
+func Bar(need int) int { return min(need, math.MaxUint16) }
 
 // Source returns the role of v as a source.
 func Source(v int32) int32 { return 2 * v }
@@ -22,34 +31,76 @@ func Source(v int32) int32 { return 2 * v }
 func Target(v int32) int32 { return 2*v + 1 }
 
 // NewCorner peels the [x,y]-core out of the given members.
-func NewCorner(g *graph.Graph, scratch *Scratch, x, y int, members []int32) *Corner {
-	s := &Stack{graph: g, rule: cornerRule, scratch: scratch}
-	s.layers = []layer{{need: [2]uint32{uint32(x), uint32(y)}, size: len(members)}}
-	s.Grow(g.Len())
-	s.rows.Reserve(len(members))
+func NewCorner(g *graph.Graph, scratch *Scratch, spans []rows.Span, x, y int, members []int32) *Corner {
+	c := &Corner{&Stack{graph: g, rule: cornerRule, scratch: scratch}, map[int32]struct{}{}}
+	c.layers = []layer{{need: [2]uint32{uint32(x), uint32(y)}, size: len(members)}}
+	c.floor = [2]int{Bar(x) - 1, Bar(y) - 1}
+	c.Share(spans)
+	var last uint32
 	for _, role := range members {
-		s.rows.Resize(role, 1)
+		last = max(last, spans[role].Start)
 	}
-	s.peel(0, members)
-	c := &Corner{s, map[int32]struct{}{}}
+	c.rows.Cells = make([]cell, last+1, last+1+last/8)
+	c.peel(0, members)
 	for _, role := range members {
-		if s.Level(role, 0) != None {
+		if c.Level(role, 0) != None {
 			c.Core[role] = struct{}{}
 		}
 	}
 	return c
 }
 
+// Share points the corner at the table of spans, after that has grown.
+func (c *Corner) Share(spans []rows.Span) {
+	c.rows.Spans = spans
+	c.scratch.grow(len(spans))
+}
+
+// Gained follows a rise in role's degree from the given one, for which it has traded starts with a peer.
+func (c *Corner) Gained(role, peer int32, from int) {
+	switch floor := c.floor[role&1]; {
+	case from > floor:
+		c.trade(role, peer)
+	case from == floor:
+		if missing := int(c.rows.Spans[role].Start) + 1 - len(c.rows.Cells); missing > 0 {
+			c.rows.Cells = append(c.rows.Cells, make([]cell, missing)...)
+		}
+		c.enter(role, 0)
+	}
+}
+
+// Lost follows a fall in role's degree to the given one, for which it has traded starts with a peer.
+func (c *Corner) Lost(role, peer int32, to int) {
+	if floor := c.floor[role&1]; to >= floor {
+		if c.trade(role, peer); to == floor {
+			c.leave(role, 0)
+		}
+	}
+}
+
+func (c *Corner) trade(role, peer int32) {
+	if role != peer {
+		a, b := c.rows.At(role, 0), c.rows.At(peer, 0)
+		*a, *b = *b, *a
+	}
+}
+
 // Clone returns an independent copy of a corner that needs no repair.
 func (c *Corner) Clone() *Corner {
 	s := *c.Stack
-	s.rows, s.layers, s.touched = c.rows.Clone(), slices.Clone(c.layers), nil
+	s.rows.Cells, s.layers, s.touched = slices.Clone(c.rows.Cells), slices.Clone(c.layers), nil
 	s.layers[0].suspects, s.layers[0].moves = nil, nil
 	return &Corner{&s, maps.Clone(c.Core)}
 }
 
-// Tighten raises x and y, at a cost that depends on the core alone: the order of the rest still holds.
-func (c *Corner) Tighten(x, y int) {
+// Tighten raises x and y, which the leaving members have too few edges for.
+// The cost depends on them and the core alone: the order of the rest still holds.
+func (c *Corner) Tighten(x, y int, leaving []int32) {
+	c.floor = [2]int{Bar(x) - 1, Bar(y) - 1}
+	for _, role := range leaving {
+		c.leave(role, 0)
+	}
+	c.Shrink()
 	l := &c.layers[0]
 	l.need = [2]uint32{uint32(x), uint32(y)}
 	for role := range c.Core {
@@ -61,10 +112,10 @@ func (c *Corner) Tighten(x, y int) {
 	c.Shrink()
 }
 
-// Expand repairs the corner after Links and Enters.
+// Expand repairs the corner after Links and gains.
 func (c *Corner) Expand() { c.Raise(c.follow) }
 
-// Shrink repairs the corner after Unlinks and Leaves.
+// Shrink repairs the corner after Unlinks and losses.
 func (c *Corner) Shrink() { c.Lower(c.follow) }
 
 func (c *Corner) follow(_ int, moves []Move) {

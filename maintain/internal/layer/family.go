@@ -54,8 +54,8 @@ func (f *Family) Rebind(g *graph.Graph) {
 }
 
 func (f *Family) grow() {
-	f.Base.Grow(f.Base.graph.Len())
-	f.Trees.Grow(f.Base.graph.Len())
+	f.Base.grow(f.Base.graph.Len())
+	f.Trees.grow(f.Base.graph.Len())
 }
 
 // treeDepth returns the number of trees that should hold v, and makes sure that they exist.
@@ -102,15 +102,15 @@ func (f *Family) Delete(c *graph.Change, evicted []int32, base, trees Moved) {
 		f.Trees.Unlink(e)
 	}
 	for _, v := range c.Vertices {
-		f.Base.Leave(v, 0)
+		f.Base.shorten(v, 0)
 	}
 	f.resized = f.resized[:0]
 	f.Base.Lower(func(k int, moves []Move) { f.keepMoves(base, k, moves) })
 	for _, m := range f.resized {
-		f.Trees.Leave(m.Vertex, f.depth(m.To))
+		f.Trees.shorten(m.Vertex, f.depth(m.To))
 	}
 	for _, v := range evicted {
-		f.Trees.Leave(v, 0)
+		f.Trees.shorten(v, 0)
 	}
 	f.Trees.Lower(trees)
 }
@@ -123,15 +123,15 @@ func (f *Family) Insert(c *graph.Change, evicted []int32, base, trees Moved) {
 		f.Trees.Link(e)
 	}
 	for _, v := range c.Vertices {
-		f.Base.Enter(v, 1)
+		f.Base.deepen(v, 1)
 	}
 	f.resized = f.resized[:0]
 	f.Base.Raise(func(k int, moves []Move) { f.keepMoves(base, k, moves) })
 	for _, m := range f.resized {
-		f.Trees.Enter(m.Vertex, f.treeDepth(m.Vertex))
+		f.Trees.deepen(m.Vertex, f.treeDepth(m.Vertex))
 	}
 	for _, v := range evicted {
-		f.Trees.Enter(v, f.treeDepth(v))
+		f.Trees.deepen(v, f.treeDepth(v))
 	}
 	f.Trees.Raise(trees)
 }

@@ -25,6 +25,8 @@ import (
 const (
 	// None is the level of a vertex that no subgraph of the layer's kind holds.
 	None int64 = -1
+	// highest bounds every real level.
+	highest int64 = 1 << 62
 	// pending is the level of a vertex lifted out of the order: later than any other.
 	pending int64 = math.MaxInt64
 
@@ -60,6 +62,7 @@ type Stack struct {
 	rule    rule
 	ranks   *[]int64 // the caps of the ICP rule
 	rows    rows.Rows[cell]
+	floor   [2]int // what to take from the depth in an even or odd vertex's span; only a corner has any
 	layers  []layer
 	touched []int // the layers that have suspects or moves
 	scratch *Scratch
@@ -76,14 +79,22 @@ type layer struct {
 func (l *layer) first() int64 { l.low -= stride; return l.low }
 func (l *layer) last() int64  { l.high += stride; return l.high }
 
-// Grow makes room for the vertices below n.
-func (s *Stack) Grow(n int) {
-	s.rows.Grow(n << s.rule.split)
-	s.scratch.grow(n << s.rule.split)
+func (s *Stack) grow(n int) {
+	s.rows.Grow(n)
+	s.scratch.grow(n)
 }
 
 // Depth returns the number of layers that hold v.
-func (s *Stack) Depth(v int32) int { return s.rows.Depth(v) }
+func (s *Stack) Depth(v int32) int {
+	return min(max(s.rows.Depth(v)-s.floor[v&1], 0), len(s.layers))
+}
+
+func (s *Stack) row(v int32) []cell {
+	if depth := s.Depth(v); depth > 0 {
+		return s.rows.Cells[s.rows.Spans[v].Start:][:depth]
+	}
+	return nil
+}
 
 // Size returns the number of vertices in layer k.
 func (s *Stack) Size(k int) int {
@@ -95,7 +106,7 @@ func (s *Stack) Size(k int) int {
 
 // Level returns v's level in layer k.
 func (s *Stack) Level(v int32, k int) int64 {
-	if k >= s.rows.Depth(v) {
+	if k >= s.Depth(v) {
 		return None
 	}
 	return s.rows.At(v, k).level
@@ -106,7 +117,7 @@ func (s *Stack) Relevel(v int32, k int, level int64) { s.rows.At(v, k).level = l
 
 // Link counts a new edge in the layers that hold both its ends. Raise must follow.
 func (s *Stack) Link(e graph.Edge) {
-	src, dst := s.rows.Row(e.Src), s.rows.Row(e.Dst)
+	src, dst := s.row(e.Src), s.row(e.Dst)
 	forSrc, forDst := s.rule.gain[targetOnly], s.rule.gain[sourceOnly]
 	for k := range min(len(src), len(dst)) {
 		early, late, v, earlyGain, lateGain := &src[k], &dst[k], e.Src, forSrc, forDst
@@ -126,7 +137,7 @@ func (s *Stack) Link(e graph.Edge) {
 
 // Unlink discounts a deleted edge in the layers that hold both its ends. Lower must follow.
 func (s *Stack) Unlink(e graph.Edge) {
-	src, dst := s.rows.Row(e.Src), s.rows.Row(e.Dst)
+	src, dst := s.row(e.Src), s.row(e.Dst)
 	forSrc, forDst := s.rule.gain[targetOnly], s.rule.gain[sourceOnly]
 	for k := range min(len(src), len(dst)) {
 		a, b := &src[k], &dst[k]
@@ -153,56 +164,60 @@ func (s *Stack) unsupport(k int, v int32, c *cell, loss count) {
 	}
 }
 
-// Enter puts v at the front of each layer below depth that lacks it. It comes
-// after the Links of a batch, and Raise must follow.
-func (s *Stack) Enter(v int32, depth int) {
-	from := s.rows.Depth(v)
-	if depth <= from {
-		return
-	}
-	s.rows.Resize(v, depth)
-	for k := from; k < depth; k++ {
-		l, c := &s.layers[k], s.rows.At(v, k)
-		l.size++
-		c.level, c.label = None, l.first()
-		for _, n := range s.neighbours(v, k) {
-			c.later += s.rule.mine(n.way)
-			if other := &s.rows.Cells[n.cell]; other.level == None {
-				other.support += s.rule.theirs(n.way)
-			}
-		}
-		c.support = c.later
-		if s.cap(l, v, c.later) > None {
-			s.suspect(k, v)
+// deepen puts v in each layer below depth that lacks it.
+func (s *Stack) deepen(v int32, depth int) {
+	if from := s.rows.Depth(v); from < depth {
+		s.rows.Resize(v, depth)
+		for k := from; k < depth; k++ {
+			s.enter(v, k)
 		}
 	}
 }
 
-// Leave takes v out of the layers from depth on. It comes after the Unlinks of a
-// batch, and Lower must follow.
-func (s *Stack) Leave(v int32, depth int) {
-	from := s.rows.Depth(v)
-	if depth >= from {
-		return
-	}
-	for k := depth; k < from; k++ {
-		l, c := &s.layers[k], s.rows.At(v, k)
-		l.size--
-		for _, n := range s.neighbours(v, k) {
-			other := &s.rows.Cells[n.cell]
-			if other.before(n.vertex, c, v) {
-				other.later -= s.rule.theirs(n.way)
-			}
-			if other.level <= c.level {
-				s.unsupport(k, n.vertex, other, s.rule.theirs(n.way))
-			}
-		}
-		if c.level != None {
-			s.touch(k)
-			l.moves = append(l.moves, Move{v, c.level, None})
+// enter puts v at the front of layer k. It comes after the Links of a batch, and Raise must follow.
+func (s *Stack) enter(v int32, k int) {
+	l, c := &s.layers[k], s.rows.At(v, k)
+	l.size++
+	*c = cell{level: None, label: l.first()}
+	for _, n := range s.neighbours(v, k) {
+		c.later += s.rule.mine(n.way)
+		if other := &s.rows.Cells[n.cell]; other.level == None {
+			other.support += s.rule.theirs(n.way)
 		}
 	}
-	s.rows.Resize(v, depth)
+	c.support = c.later
+	if s.cap(l, v, c.later) > None {
+		s.suspect(k, v)
+	}
+}
+
+// shorten takes v out of the layers from depth on.
+func (s *Stack) shorten(v int32, depth int) {
+	if from := s.rows.Depth(v); from > depth {
+		for k := depth; k < from; k++ {
+			s.leave(v, k)
+		}
+		s.rows.Resize(v, depth)
+	}
+}
+
+// leave discounts v in layer k. It comes after the Unlinks of a batch, and Lower must follow.
+func (s *Stack) leave(v int32, k int) {
+	l, c := &s.layers[k], s.rows.At(v, k)
+	l.size--
+	for _, n := range s.neighbours(v, k) {
+		other := &s.rows.Cells[n.cell]
+		if other.before(n.vertex, c, v) {
+			other.later -= s.rule.theirs(n.way)
+		}
+		if other.level <= c.level {
+			s.unsupport(k, n.vertex, other, s.rule.theirs(n.way))
+		}
+	}
+	if c.level != None {
+		s.touch(k)
+		l.moves = append(l.moves, Move{v, c.level, None})
+	}
 }
 
 func (s *Stack) suspect(k int, v int32) {
@@ -219,10 +234,10 @@ func (s *Stack) touch(k int) {
 // Moved receives one layer's moves, each vertex once. The slice is reused afterwards.
 type Moved func(k int, moves []Move)
 
-// Raise makes every level right after Links and Enters.
+// Raise makes every level right after edges and vertices have come.
 func (s *Stack) Raise(moved Moved) { s.repair((*Stack).raise, moved) }
 
-// Lower makes every level right after Unlinks and Leaves.
+// Lower makes every level right after edges and vertices have gone.
 func (s *Stack) Lower(moved Moved) { s.repair((*Stack).lower, moved) }
 
 func (s *Stack) repair(mend func(*Stack, int), moved Moved) {
@@ -243,9 +258,9 @@ func (s *Stack) repair(mend func(*Stack, int), moved Moved) {
 // members lists layer k, by a pass over all vertices.
 func (s *Stack) members(k int) []int32 {
 	members := make([]int32, 0, s.layers[k].size)
-	for v, span := range s.rows.Spans {
-		if int(span.Depth) > k {
-			members = append(members, int32(v))
+	for v := range int32(len(s.rows.Spans)) {
+		if s.Depth(v) > k {
+			members = append(members, v)
 		}
 	}
 	return members

@@ -20,7 +20,7 @@ func (s *Stack) lower(k int) {
 	drops, scans := 2*l.size+64, 4*s.graph.Edges()+1024
 	for i := 0; i < len(l.suspects); i++ {
 		v := l.suspects[i]
-		if s.rows.Depth(v) <= k || s.cap(l, v, s.rows.At(v, k).support) >= s.rows.At(v, k).level {
+		if s.Depth(v) <= k || s.cap(l, v, s.rows.At(v, k).support) >= s.rows.At(v, k).level {
 			continue
 		}
 		if drops--; drops < 0 || scans < 0 {

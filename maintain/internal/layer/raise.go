@@ -1,6 +1,10 @@
 package layer
 
-import "github.com/thicket-graph/thicket/maintain/internal/minheap"
+import (
+	"math"
+
+	"github.com/thicket-graph/thicket/maintain/internal/minheap"
+)
 
 // raise restores invariant 1 by peeling layer k again, skipping every stretch of the
 // order that would go as before. It generalises the walk of Zhang, Yu, Zhang and Qin,
@@ -89,13 +93,8 @@ func (w *walk) schedule(v int32) int32 {
 func (w *walk) lift(i int32) {
 	v, c := w.visits[i].vertex, w.cellOf(i)
 	limit, first := w.cap(w.layer, v, c.later), len(w.waits)
-	// v ends at its cap or below. Pending neighbours wait for it already.
-	for _, n := range w.laterNeighbours(v, w.k, limit) {
-		other := &w.rows.Cells[n.cell]
-		if other.label == c.label && other.before(n.vertex, c, v) {
-			continue
-		}
-		other.later += w.rule.theirs(n.way)
+	for _, n := range w.stillAhead(i, limit) {
+		w.rows.Cells[n.cell].later += w.rule.theirs(n.way)
 		j := w.marks[n.vertex] - 1
 		if j < 0 {
 			j = w.schedule(n.vertex)
@@ -108,6 +107,23 @@ func (w *walk) lift(i int32) {
 	c.level = pending
 	w.pending++
 	w.byCap.Push(minheap.Item{Major: limit, ID: i})
+}
+
+// stillAhead lists the later neighbours that visit i may reach before it ends, at its cap or below.
+// Pending neighbours wait for it already.
+func (w *walk) stillAhead(i int32, limit int64) []neighbour {
+	const hub = 512
+	v, c, enough := w.visits[i].vertex, w.cellOf(i), math.MaxInt
+	// Each new follower may lift a hub. Counting spares it a scan of all the older ones.
+	if w.rule.undirected && len(w.graph.Near(v)) > hub {
+		enough, limit = int(c.later/w.rule.mine(bothWays)), highest
+		for at := w.visits[i].waiter; at >= 0; at = w.waits[at].previous {
+			if w.visits[w.waits[at].early].state != placed {
+				enough--
+			}
+		}
+	}
+	return w.scan(v, w.k, c, limit, enough)
 }
 
 // pass fixes visit i in the order, before every vertex that is still pending.

@@ -1,6 +1,7 @@
 package layer
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/thicket-graph/thicket/maintain/internal/rows"
@@ -37,31 +38,31 @@ func (s *Stack) adjacent(v int32) (byWay [3][]int32, role int32) {
 
 // neighbours lists v's neighbours in layer k. The slice is valid until the next scan.
 func (s *Stack) neighbours(v int32, k int) []neighbour {
-	return s.scan(v, k, nil, 0)
+	return s.scan(v, k, nil, 0, math.MaxInt)
 }
 
-// laterNeighbours lists those that are not pending, from v's level and label on. It may leave out any above the limit.
-func (s *Stack) laterNeighbours(v int32, k int, limit int64) []neighbour {
-	return s.scan(v, k, s.rows.At(v, k), limit)
-}
-
-func (s *Stack) scan(v int32, k int, after *cell, limit int64) []neighbour {
+// scan lists v's neighbours in layer k, the latest to arrive first, and stops once it has enough.
+// Given v's cell as after, it lists those that are later and not pending, and may leave out any above the limit.
+func (s *Stack) scan(v int32, k int, after *cell, limit int64, enough int) []neighbour {
 	found := s.scratch.found[:0]
 	byWay, role := s.adjacent(v)
-	spans, roles := s.rows.Spans[role:], uint(1)<<s.rule.split
+	spans, roles, floor := s.rows.Spans[role:], uint(1)<<s.rule.split, k+s.floor[role]
 	for joined, rest := range byWay {
-		for len(rest) > 0 {
-			near := rest[:min(len(rest), word)]
-			rest = rest[len(near):]
+		for len(rest) > 0 && len(found) < enough {
+			near := rest[max(len(rest)-word, 0):]
+			rest = rest[:len(rest)-len(near)]
 			var mask uint64
 			if after == nil {
-				mask = inLayer(near, spans, roles, k)
+				mask = inLayer(near, spans, roles, floor)
 			} else {
-				mask = s.between(near, spans, roles, k, after, limit)
+				mask = between(near, spans, roles, floor, s.rows.Cells[k:], after, limit)
 			}
 			for ; mask != 0; mask &= mask - 1 {
 				w := uint(near[len(near)-1-bits.TrailingZeros64(mask)]) * roles
-				found = append(found, neighbour{int32(w) + role, spans[w].Start + uint32(k), way(joined)})
+				n := neighbour{int32(w) + role, spans[w].Start + uint32(k), way(joined)}
+				if other := &s.rows.Cells[n.cell]; after == nil || other.label != after.label || after.before(v, other, n.vertex) {
+					found = append(found, n)
+				}
 			}
 		}
 	}
@@ -69,23 +70,22 @@ func (s *Stack) scan(v int32, k int, after *cell, limit int64) []neighbour {
 	return found
 }
 
-// inLayer marks the members of layer k.
+// inLayer marks the vertices that are deeper than floor.
 //
 //go:noinline
-func inLayer(near []int32, spans []rows.Span, roles uint, k int) (mask uint64) {
+func inLayer(near []int32, spans []rows.Span, roles uint, floor int) (mask uint64) {
 	for _, w := range near {
-		mask = mask<<1 | uint64(k-int(spans[uint(w)*roles].Depth))>>63
+		mask = mask<<1 | uint64(floor-int(spans[uint(w)*roles].Depth))>>63
 	}
 	return mask
 }
 
-// between marks the members whose places lie from the given one to the end of the limit's level, or a little past.
-func (s *Stack) between(near []int32, spans []rows.Span, roles uint, k int, from *cell, limit int64) (mask uint64) {
-	cells := s.rows.Cells[k:]
+// between marks those of them whose places lie from the given one to the end of the limit's level, or a little past.
+func between(near []int32, spans []rows.Span, roles uint, floor int, cells []cell, from *cell, limit int64) (mask uint64) {
 	level, label, levels := from.level, from.label, uint64(limit-from.level)+1
 	for _, w := range near {
 		span := spans[uint(w)*roles]
-		member := int64(k-int(span.Depth)) >> 63 // all ones, or none
+		member := int64(floor-int(span.Depth)) >> 63 // all ones, or none
 		c := &cells[span.Start&uint32(member)]
 		_, inside := bits.Sub64(uint64(c.level-level+(c.label-label)>>63), levels&uint64(member), 0)
 		mask, _ = bits.Add64(mask, mask, inside)

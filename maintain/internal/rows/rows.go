@@ -110,12 +110,3 @@ func (r *Rows[T]) allocate(depth int) Span {
 	}
 	return s
 }
-
-// Clone returns a copy that shares nothing with r.
-func (r *Rows[T]) Clone() Rows[T] {
-	c := Rows[T]{slices.Clone(r.Spans), slices.Clone(r.Cells), slices.Clone(r.free)}
-	for i := range c.free {
-		c.free[i] = slices.Clone(c.free[i])
-	}
-	return c
-}
