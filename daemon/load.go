@@ -36,6 +36,7 @@ func (d *daemon) load(ctx context.Context) (err error) {
 	if err := d.store.AllowWrites(); err != nil {
 		return err
 	}
+	d.Influence = nil // the engine has the values now
 	d.outbox.add(func(c *checkpoint) {
 		c.note(settingsNote, settings)
 		c.Graph.Vertices = overlay.changed

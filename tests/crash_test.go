@@ -5,6 +5,7 @@ import (
 	"errors"
 	"flag"
 	"math/rand/v2"
+	"os"
 	"strings"
 	"syscall"
 	"testing"
@@ -92,6 +93,24 @@ func TestKillsLoseAndDoubleNothing(t *testing.T) {
 	}
 	s.start()
 	s.checkUndisturbed()
+}
+
+func TestKillsWhileAStoreIsMade(t *testing.T) {
+	t.Parallel()
+	s, rng := newServer(t), rand.New(rand.NewPCG(3, 0))
+	for range *kills / 3 {
+		must(t, os.RemoveAll(s.data))
+		for s.launch(); s.running(); time.Sleep(100 * time.Microsecond) {
+			if _, err := os.Stat(s.data); err == nil {
+				break
+			}
+		}
+		time.Sleep(time.Duration(rng.IntN(10_000)) * time.Microsecond)
+		s.kill()
+		s.start()
+		s.post("ann bob 100")
+		s.kill()
+	}
 }
 
 func TestRestartsAcrossManyWindows(t *testing.T) {

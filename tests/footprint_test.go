@@ -18,7 +18,7 @@ var threeIndexes = []string{"--indexes", "densest,icp,forest", "--influence", "n
 // grow posts follows until the graph has that many edges, and returns how many it has.
 func (s *server) grow(site *site, edges int) int {
 	for s.status().Edges < edges {
-		s.postAll(site.follows(10_000))
+		s.postAll(site.follows(1 << 15)) // as `thicket send` does
 	}
 	return s.status().Edges
 }

@@ -71,6 +71,7 @@ func command(program string, args ...string) *exec.Cmd {
 		return strings.HasPrefix(variable, "THICKET_") || strings.HasPrefix(variable, "NOTIFY_SOCKET=")
 	})
 	cmd.Env = append(cmd.Env, "XDG_STATE_HOME="+scratch)
+	cmd.SysProcAttr = dieWithParent()
 	return cmd
 }
 

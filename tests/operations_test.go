@@ -1,14 +1,18 @@
 package tests
 
 import (
+	"maps"
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/thicket-graph/thicket/querysock"
 )
 
 // checkRefusal runs a daemon that must exit with status 1 and say why.
@@ -50,6 +54,80 @@ func TestUnusablePathsAreRefused(t *testing.T) {
 	}
 }
 
+// readFolder returns a folder's files by name.
+func readFolder(t *testing.T, folder string) map[string]string {
+	entries, err := os.ReadDir(folder)
+	must(t, err)
+	files := map[string]string{}
+	for _, entry := range entries {
+		content, err := os.ReadFile(filepath.Join(folder, entry.Name()))
+		must(t, err)
+		files[entry.Name()] = string(content)
+	}
+	return files
+}
+
+func TestUnsuitableStoreIsRefusedAndUntouched(t *testing.T) {
+	t.Parallel()
+	sound, next := serve(t, strictFlags...), mixedUpdates(8, 100)
+	sound.post(next(2000)...)
+	sound.stop()
+	sound.start() // which moves those into a table
+	sound.post(next(2000)...)
+	sound.kill()
+
+	halve := func(b []byte) []byte { return b[:len(b)/2] }
+	for name, c := range map[string]struct {
+		files   string
+		change  func([]byte) []byte
+		flags   []string
+		refusal string
+	}{
+		"a flipped bit":     {"*.sst", func(b []byte) []byte { b[len(b)/3] ^= 1; return b }, nil, "restore a backup"},
+		"a truncated table": {"*.sst", halve, nil, "restore a backup"},
+		"a truncated log":   {"*.log", halve, nil, "restore a backup"},
+		"a newer format":    {"THICKET", func([]byte) []byte { return []byte("thicket store, format 99\n") }, nil, "run a newer one"},
+		"a longer window":   {"none", nil, []string{"--window", "30d"}, "--accept-change"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := newServer(t)
+			must(t, os.CopyFS(s.data, os.DirFS(sound.data)))
+			paths, err := filepath.Glob(filepath.Join(s.data, c.files))
+			must(t, err)
+			for _, path := range paths {
+				content, err := os.ReadFile(path)
+				must(t, err)
+				must(t, os.WriteFile(path, c.change(content), 0o600))
+			}
+
+			before := readFolder(t, s.data)
+			checkRefusal(t, c.refusal, slices.Concat([]string{"--data", s.data, "--socket", s.socket}, strictFlags, c.flags)...)
+			if _, stderr, status := thicket(t, "", "verify", "--data", s.data); (status == 1) != (len(paths) > 0) {
+				t.Errorf("verify: status %d: %s", status, stderr)
+			}
+			if !maps.Equal(readFolder(t, s.data), before) {
+				t.Error("the store was changed")
+			}
+		})
+	}
+}
+
+func TestInfluenceFile(t *testing.T) {
+	t.Parallel()
+	file := filepath.Join(t.TempDir(), "influence.csv")
+	s := newServer(t, "--influence-file", file)
+	checkRefusal(t, "--influence-file", "--data", s.data, "--socket", s.socket, "--influence-file", file)
+
+	must(t, os.WriteFile(file, []byte("\ufeffvertex,influence\r\nann,0.25\r\n\"b, b\",3\r\n"), 0o600))
+	s.start()
+	s.post(`{"src":"ann","dst":"b, b"}`)
+	for id, want := range map[string]float64{"ann": 0.25, "b, b": 3} {
+		if got, err := s.client.Vertex(t.Context(), querysock.VertexQuery{Vertex: id}); err != nil || got.Influence != want || got.Seq != 1 {
+			t.Errorf("%s: %+v, %v", id, got, err)
+		}
+	}
+}
+
 func TestSocketModeAndGroup(t *testing.T) {
 	t.Parallel()
 	for flags, want := range map[string]os.FileMode{
@@ -77,6 +155,9 @@ func TestBackupRestores(t *testing.T) {
 	}
 	if _, stderr, status := thicket(t, "", "backup", "--socket", live.socket, restored.data); status != 1 || !strings.Contains(stderr, "exists") {
 		t.Errorf("a backup over another: status %d: %s", status, stderr)
+	}
+	if _, stderr, status := thicket(t, "", "backup", "--socket", live.socket, filepath.Join(live.logFile, "copy")); status != 1 || !strings.Contains(stderr, "cannot") {
+		t.Errorf("a backup under a file: status %d: %s", status, stderr)
 	}
 	later := next(500)
 	live.post(later...)

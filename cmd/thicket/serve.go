@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"os/signal"
 	"syscall"
@@ -11,6 +12,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/thicket-graph/thicket/daemon"
+	"github.com/thicket-graph/thicket/ingest"
 )
 
 func init() { register(newServeCommand) }
@@ -37,12 +39,31 @@ SIGTERM checkpoints and stops it. SIGHUP reloads --ignore.`,
 			return err
 		}
 		config.Version, config.Reload, config.Log = buildVersion(), reload, flags.log.newLogger(cmd.ErrOrStderr())
+		if config.Influence, err = readInfluenceValues(cmd.Context(), flags.engine.influenceFile, config.Log); err != nil {
+			return err
+		}
 		config.Ready = func() { notifySystemd(config.Log, systemd.SdNotifyReady) }
 		defer context.AfterFunc(cmd.Context(), func() { notifySystemd(config.Log, systemd.SdNotifyStopping) })()
 		tuneRuntime()
 		return daemon.Run(cmd.Context(), config)
 	}
 	return cmd
+}
+
+func readInfluenceValues(ctx context.Context, path string, log *zap.Logger) (map[string]float64, error) {
+	if path == "" {
+		return nil, nil
+	}
+	updates, summary, err := ingest.ReadInfluence(ctx, path)
+	if err != nil {
+		return nil, fmt.Errorf("--influence-file: %w", plainInterrupt(err))
+	}
+	log.Info("read the influence file", zap.String("summary", summary))
+	values := make(map[string]float64, len(updates))
+	for _, u := range updates {
+		values[u.Vertex] = u.Value
+	}
+	return values, nil
 }
 
 func onHangup() (hangups <-chan os.Signal, stop func()) {

@@ -90,6 +90,8 @@ func checkServeConfig(c *daemon.Config) error {
 		return usagef("--rings-cpu must be more than 0 and at most 1")
 	case c.Alerts.Density > 0 && c.Engine.Indexes&maintain.Densest == 0:
 		return usagef("--alert-density needs densest among --indexes")
+	case c.Alerts.IgnoreFile != "" && !c.DetectRings:
+		return usagef("--ignore needs rings among --indexes")
 	case c.AlertsTopic == "":
 		return nil
 	case c.Kafka == nil:
