@@ -146,11 +146,13 @@ func TestStopAnswersEveryRequestThatItStored(t *testing.T) {
 	}
 }
 
+// fullDisk limits the size of files, which fails writes as a full disk does, and needs no privilege.
+var fullDisk = []string{"sh", "-c", `ulimit -f 200 && exec "$@"`, "sh"}
+
 func TestFullDiskStopsTheDaemonAndLosesNothing(t *testing.T) {
 	t.Parallel()
 	s := &sender{server: newServer(t, strictFlags...), next: mixedUpdates(5, 100)}
-	// A limit on the size of files fails writes as a full disk does, and needs no privilege.
-	s.wrapper = []string{"sh", "-c", `ulimit -f 200 && exec "$@"`, "sh"}
+	s.wrapper = fullDisk
 	s.start()
 	if s.send(10_000) || s.acknowledged == 0 {
 		t.Fatalf("%d updates were acknowledged", s.acknowledged)
