@@ -3,20 +3,17 @@ package tests
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"net/url"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 	"testing"
 	"time"
 
+	"github.com/segmentio/kafka-go"
+
 	"github.com/thicket-graph/thicket/ingest"
 	"github.com/thicket-graph/thicket/internal/kafkatest"
 	"github.com/thicket-graph/thicket/maintain"
-	"github.com/thicket-graph/thicket/querysock"
 )
 
 // The live benchmarks send 5,000 updates a second, at the pace of the Java producer's default linger.
@@ -44,14 +41,14 @@ func filledTopic(b *testing.B, updates []maintain.Update) (*kafkatest.Topic, *in
 }
 
 // discard reads and decodes a topic as the daemon does, until seen has had enough.
-func discard(b *testing.B, topic *kafkatest.Topic, seen func(updates []maintain.Update) (enough bool)) {
+func discard(b *testing.B, topic *kafkatest.Topic, seen func(ingest.Batch) (enough bool)) {
 	consumer, err := ingest.NewConsumer(ingest.ConsumerConfig{Cluster: ingest.Cluster{Brokers: []string{topic.Address}}, Topic: topic.Name}, nil)
 	must(b, err)
 	ctx, stop := context.WithCancel(b.Context())
 	defer stop()
 	go func() {
 		for batch := range consumer.Batches() {
-			if ctx.Err() == nil && seen(batch.Updates) {
+			if ctx.Err() == nil && seen(batch) {
 				stop()
 			}
 		}
@@ -69,7 +66,7 @@ func BenchmarkKafkaBacklog(b *testing.B) {
 			var bare, full time.Duration
 			for b.Loop() {
 				began, count := time.Now(), 0
-				discard(b, topic, func(batch []maintain.Update) bool { count += len(batch); return count == len(updates) })
+				discard(b, topic, func(batch ingest.Batch) bool { count += len(batch.Updates); return count == len(updates) })
 				bare += time.Since(began)
 
 				s := newServer(b, reading(topic, "--window", window)...)
@@ -88,93 +85,116 @@ func BenchmarkKafkaBacklog(b *testing.B) {
 	}
 }
 
-// sendLive sends at the live pace. It tells due of each batch first, and when it should have gone, so a stall counts in full.
-func sendLive(b *testing.B, producer *ingest.Producer, updates []maintain.Update, due func(batch []maintain.Update, at time.Time)) {
+// sendLive sends at the live pace, and returns when each batch was due.
+func sendLive(b *testing.B, producer *ingest.Producer, updates []maintain.Update) (due []time.Time) {
 	at := time.Now()
 	for batch := range slices.Chunk(updates, liveBatch) {
 		at = at.Add(liveEvery)
 		time.Sleep(time.Until(at))
-		due(batch, at)
 		must(b, producer.Send(b.Context(), batch))
+		due = append(due, at)
+	}
+	return due
+}
+
+// offsets is a place in a filled topic.
+type offsets [3]int64
+
+func (o offsets) after(updates []maintain.Update) offsets {
+	for _, u := range updates {
+		o[kafka.Murmur2Balancer{}.Balance(kafka.Message{Key: []byte(u.Src)}, 0, 1, 2)]++
+	}
+	return o
+}
+
+// arrivals notes when a reader first had the whole of each live batch.
+type arrivals struct {
+	ends  []offsets
+	times []time.Time
+}
+
+func expectArrivals(backlog, live []maintain.Update) *arrivals {
+	a, end := new(arrivals), offsets{}.after(backlog)
+	for batch := range slices.Chunk(live, liveBatch) {
+		end = end.after(batch)
+		a.ends = append(a.ends, end)
+	}
+	return a
+}
+
+func (a *arrivals) reach(at offsets) (all bool) {
+	for _, end := range a.ends[len(a.times):] {
+		if at[0] < end[0] || at[1] < end[1] || at[2] < end[2] {
+			return false
+		}
+		a.times = append(a.times, time.Now())
+	}
+	return true
+}
+
+// report counts from when a batch was due, not from when it went, so a stall counts in full.
+func (a *arrivals) report(b *testing.B, due []time.Time) {
+	latencies := make([]time.Duration, len(due))
+	for i := range due {
+		latencies[i] = a.times[i].Sub(due[i])
+	}
+	slices.Sort(latencies)
+	b.ReportMetric(0, "ns/op")
+	for name, share := range map[string]float64{"p50": 0.5, "p90": 0.9, "p99": 0.99, "worst": 1} {
+		b.ReportMetric(latencies[int(share*float64(len(due)-1))].Seconds()*1e3, name+"-ms")
 	}
 }
 
-// BenchmarkKafkaLatency times an update from its producer until a query shows it, on a daemon with default
-// settings that answers other queries meanwhile. The floor is the same through a consumer that only decodes.
+// BenchmarkKafkaLatency times a batch from its producer until the socket shows all of it, on a daemon that
+// answers other queries meanwhile. The floor is the same through a consumer that only decodes.
 func BenchmarkKafkaLatency(b *testing.B) {
-	const backlog, live = 400_000, 100_000
-	updates := mathOverflow(b)[:backlog+live]
-	for i := backlog; i < len(updates); i += liveBatch { // one update of each batch brings a new vertex
-		updates[i].Src = fmt.Sprint("probe", (i-backlog)/liveBatch)
-	}
-	run := func(b *testing.B, producer *ingest.Producer, await func(probe string)) {
-		type probe struct {
-			id  string
-			due time.Time
-		}
-		probes := make(chan probe, live/liveBatch)
-		var latencies []time.Duration
-		var watching sync.WaitGroup
-		watching.Go(func() {
-			for p := range probes {
-				await(p.id)
-				latencies = append(latencies, time.Since(p.due))
-			}
-		})
-		sendLive(b, producer, updates[backlog:], func(batch []maintain.Update, at time.Time) { probes <- probe{batch[0].Src, at} })
-		close(probes)
-		watching.Wait()
-
-		slices.Sort(latencies)
-		b.ReportMetric(0, "ns/op")
-		for name, share := range map[string]float64{"p50": 0.5, "p90": 0.9, "p99": 0.99, "worst": 1} {
-			b.ReportMetric(latencies[int(share*float64(len(latencies)-1))].Seconds()*1e3, name+"-ms")
-		}
-	}
+	updates := mathOverflow(b)
+	backlog, live := updates[:400_000], updates[400_000:500_000]
 
 	b.Run("floor", func(b *testing.B) {
-		topic, producer := filledTopic(b, updates[:1])
-		arrived := make([]chan struct{}, live/liveBatch)
-		for i := range arrived {
-			arrived[i] = make(chan struct{})
-		}
-		arrival := func(probe string) chan struct{} {
-			i, _ := strconv.Atoi(strings.TrimPrefix(probe, "probe"))
-			return arrived[i]
-		}
-		connected, count := make(chan struct{}), 0
-		go discard(b, topic, func(batch []maintain.Update) bool {
-			for _, u := range batch {
-				if count++; count == 1 {
-					close(connected)
-				} else if strings.HasPrefix(u.Src, "probe") {
-					close(arrival(u.Src))
+		topic, producer := filledTopic(b, nil)
+		arrived, connected := expectArrivals(nil, live), make(chan struct{})
+		connect := sync.OnceFunc(func() { close(connected) })
+		var at offsets
+		var watching sync.WaitGroup
+		watching.Go(func() {
+			discard(b, topic, func(batch ingest.Batch) bool {
+				connect()
+				for _, p := range batch.Positions {
+					at[p.Partition] = p.Offset
 				}
-			}
-			return count > live
+				return arrived.reach(at)
+			})
 		})
 		<-connected
-		run(b, producer, func(probe string) { <-arrival(probe) })
+		due := sendLive(b, producer, live)
+		watching.Wait()
+		arrived.report(b, due)
 	})
 
-	b.Run("daemon", func(b *testing.B) {
-		topic, producer := filledTopic(b, updates[:backlog])
-		s := serve(b, reading(topic)...)
-		s.awaitPageRank(backlog)
-		defer keepQuerying(b, s, "densest", "influential?k=5&limit=100", "community?vertex=1&k=2&l=2&limit=100", "vertex?vertex=1", "status")()
-		run(b, producer, func(probe string) {
-			for {
-				err := s.client.Get(b.Context(), "/v1/vertex", url.Values{"vertex": {probe}}, new(struct{}))
-				if refusal, ok := errors.AsType[*querysock.Error](err); !ok || refusal.Code != querysock.CodeUnknownVertex {
-					if err != nil {
-						b.Error(err)
+	for _, flags := range []string{"", "--window=30d"} {
+		b.Run(cmp.Or(strings.TrimPrefix(flags, "--"), "defaults"), func(b *testing.B) {
+			topic, producer := filledTopic(b, backlog)
+			s := serve(b, reading(topic, strings.Fields(flags)...)...)
+			s.awaitPageRank(len(backlog))
+			const regular = "3684" // an account that is active throughout
+			defer keepQuerying(b, s, "densest", "influential?k=5&limit=100", "community?k=2&l=2&limit=100&vertex="+regular, "vertex?vertex="+regular)()
+
+			arrived := expectArrivals(backlog, live)
+			var watching sync.WaitGroup
+			watching.Go(func() {
+				for at := (offsets{}); !arrived.reach(at); {
+					time.Sleep(500 * time.Microsecond)
+					for _, p := range s.status().Partitions {
+						at[p.Partition] = p.Offset
 					}
-					return
 				}
-				time.Sleep(200 * time.Microsecond)
-			}
+			})
+			due := sendLive(b, producer, live)
+			watching.Wait()
+			arrived.report(b, due)
 		})
-	})
+	}
 }
 
 // keepQuerying asks the queries in turn, 50 a second.
@@ -209,7 +229,7 @@ func BenchmarkShards(b *testing.B) {
 
 			const cpu = "process_cpu_seconds_total"
 			before := s.metric(cpu)
-			sendLive(b, producer, updates[backlog:], func([]maintain.Update, time.Time) {})
+			sendLive(b, producer, updates[backlog:])
 			s.awaitSeq(len(updates))
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric((s.metric(cpu)-before)*1e6/live, "cpu-µs/update")
