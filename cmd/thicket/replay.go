@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 
 	"github.com/spf13/cobra"
 
@@ -20,6 +21,7 @@ type replayFlags struct {
 	format  string
 	json    bool
 	limit   uint32
+	report  string
 	listen  string
 	stay    bool
 
@@ -39,6 +41,7 @@ A FILE is an edge list as it was downloaded or exported: text, CSV, JSON, Matrix
 packed or not, or - for standard input. Ctrl-C reports the state so far.`,
 		Example: `  thicket replay CollegeMsg.txt.gz --window 30d --every 1w
   thicket replay payments.csv --window 7d --every 1d --format csv > series.csv
+  thicket replay reviews.jsonl --window 30d --report reviews.html
   thicket replay follows.parquet --speed 3600 --listen /tmp/replay.sock`,
 		Args: needFiles,
 		RunE: f.run,
@@ -51,6 +54,7 @@ packed or not, or - for standard input. Ctrl-C reports the state so far.`,
 	addChoiceFlag(cmd, &f.format, "format", "how to print snapshots", "table", "json", "csv")
 	flags.BoolVar(&f.json, "json", false, "the same as --format json: a line for each snapshot")
 	flags.Uint32Var(&f.limit, "limit", 10000, "most `IDs` to list of each set; 0 for all")
+	flags.StringVar(&f.report, "report", "", "also write the timeline, rings and alerts to this HTML `file`, which needs nothing else")
 	flags.StringVar(&f.listen, "listen", "", "answer queries meanwhile on a Unix socket at this `path`")
 	flags.BoolVar(&f.stay, "stay", false, "with --listen, go on answering after the end, until Ctrl-C")
 	f.engine, f.alerts, f.input = addEngineFlags(cmd), addRingFlags(cmd), addInputFlags(cmd)
@@ -102,11 +106,26 @@ func (f *replayFlags) run(cmd *cobra.Command, paths []string) error {
 	if err := f.settle(cmd); err != nil {
 		return err
 	}
+	if f.report != "" {
+		if err := checkReportPath(f.report, append([]string{f.engine.influenceFile, f.alerts.IgnoreFile}, paths...)); err != nil {
+			return err
+		}
+	}
 	engine, err := newEngine(cmd, f.engine)
 	if err != nil {
 		return err
 	}
-	player := replay.New(engine, f.options)
+	data, err := f.input.read(cmd, paths, f.engine.window > 0 || f.options.Every > 0 || f.options.Speed > 0, engine.Check)
+	if err != nil {
+		return err
+	}
+	defer data.Close()
+
+	options := f.options
+	if f.report != "" && options.Every == 0 {
+		options.Every = reportStep(data)
+	}
+	player := replay.New(engine, options)
 	if f.listen != "" {
 		stop, err := answerMeanwhile(f.listen, player.Handler())
 		if err != nil {
@@ -114,34 +133,30 @@ func (f *replayFlags) run(cmd *cobra.Command, paths []string) error {
 		}
 		defer stop()
 	}
-	if err := f.play(cmd, paths, engine, player); err != nil || !f.stay {
-		return err
-	}
-	fmt.Fprintf(cmd.ErrOrStderr(), "The replay is over. Answering on %s until Ctrl-C.\n", f.listen)
-	<-cmd.Context().Done()
-	return nil
-}
-
-func (f *replayFlags) play(cmd *cobra.Command, paths []string, engine *maintain.Engine, player *replay.Replay) error {
-	needTimes := f.engine.window > 0 || f.options.Every > 0 || f.options.Speed > 0
-	data, err := f.input.read(cmd, paths, needTimes, engine.Check)
-	if err != nil {
-		return err
-	}
-	defer data.Close()
 
 	before := engine.State().Seq
 	bar := showEngineProgress(cmd.ErrOrStderr(), "replaying", engine, data)
-	defer bar.stop()
-	sinks := []replay.Sink{newSnapshotPrinter(f.format, bar.above(cmd.OutOrStdout()))}
-	err = player.Run(cmd.Context(), data.Updates(), sinks...)
-	if errors.Is(err, context.Canceled) {
-		err = fmt.Errorf("%w after %d of %d updates", errInterrupted, engine.State().Seq-before, data.Len())
-	}
-	for _, sink := range sinks {
-		err = errors.Join(err, sink.Close())
+	err = player.Run(cmd.Context(), data.Updates(), f.sinks(bar.above(cmd.OutOrStdout()), paths)...)
+	bar.stop()
+	switch {
+	case errors.Is(err, context.Canceled):
+		return fmt.Errorf("%w after %d of %d updates", errInterrupted, engine.State().Seq-before, data.Len())
+	case err == nil && f.stay:
+		fmt.Fprintf(cmd.ErrOrStderr(), "The replay is over. Answering on %s until Ctrl-C.\n", f.listen)
+		<-cmd.Context().Done()
 	}
 	return err
+}
+
+func (f *replayFlags) sinks(out io.Writer, paths []string) []replay.Sink {
+	var printer replay.Sink = newSnapshotPrinter(f.format, f.options.Every, out)
+	if f.report == "" {
+		return []replay.Sink{printer}
+	}
+	if f.options.Every == 0 { // the other snapshots are for the report alone
+		printer = &onlyLast{to: printer}
+	}
+	return []replay.Sink{printer, newReportSink(f.report, paths)}
 }
 
 func answerMeanwhile(path string, handler *querysock.Handler) (stop func(), err error) {

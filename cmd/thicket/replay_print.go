@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/thicket-graph/thicket/internal/replay"
@@ -15,18 +14,24 @@ import (
 
 // snapshotPrinter writes each snapshot as it comes, in one piece.
 type snapshotPrinter struct {
-	out     io.Writer
-	print   func(text *bytes.Buffer, s *replay.Snapshot, first bool) error
-	started bool
+	out      io.Writer
+	print    func(text *bytes.Buffer, s *replay.Snapshot, first bool) error
+	fraction string // of a second, as a layout
+	started  bool
 }
 
-func newSnapshotPrinter(format string, out io.Writer) *snapshotPrinter {
-	p := &snapshotPrinter{out: out, print: snapshotTable}
+func newSnapshotPrinter(format string, every time.Duration, out io.Writer) *snapshotPrinter {
+	p := &snapshotPrinter{out: out}
+	if every%time.Second != 0 {
+		p.fraction = ".000000"
+	}
 	switch format {
 	case "json":
 		p.print = snapshotJSON
 	case "csv":
-		p.print = snapshotCSV
+		p.print = p.csv
+	default:
+		p.print = p.table
 	}
 	return p
 }
@@ -41,8 +46,6 @@ func (p *snapshotPrinter) Add(s *replay.Snapshot) error {
 	return err
 }
 
-func (p *snapshotPrinter) Close() error { return nil }
-
 func snapshotJSON(text *bytes.Buffer, s *replay.Snapshot, _ bool) error {
 	line, err := json.Marshal(s)
 	text.Write(termtext.JSON(line))
@@ -50,14 +53,14 @@ func snapshotJSON(text *bytes.Buffer, s *replay.Snapshot, _ bool) error {
 	return err
 }
 
-// snapshotCSV leaves a cell empty if its index is not kept. No cell holds users' text.
-func snapshotCSV(text *bytes.Buffer, s *replay.Snapshot, first bool) error {
+// csv leaves a cell empty if its index is not kept. No cell holds users' text.
+func (p *snapshotPrinter) csv(text *bytes.Buffer, s *replay.Snapshot, first bool) error {
 	if first {
 		text.WriteString("time,seq,vertices,edges,x,y,density,upper_bound,core_sources,core_targets,core_edges,rings,ring_score,alerts\n")
 	}
 	at, core, rings := "", ",,,,,,", ","
 	if s.Time != nil {
-		at = s.Time.Format("2006-01-02 15:04:05") // spreadsheets take no T or Z, and pandas no mix of precisions
+		at = s.Time.Format(time.DateTime + p.fraction) // spreadsheets take no T or Z, and pandas no mix of precisions
 	}
 	if b := s.Densest; b != nil {
 		core = fmt.Sprintf("%.0f,%.0f,%.6f,%.6f,%d,%d,%d", b.X, b.Y, b.Density, b.UpperBound, b.Sources.Size, b.Targets.Size, b.Edges)
@@ -71,15 +74,15 @@ func snapshotCSV(text *bytes.Buffer, s *replay.Snapshot, first bool) error {
 	return nil
 }
 
-// snapshotTable has columns of set widths, since it cannot wait for the last row.
-func snapshotTable(text *bytes.Buffer, s *replay.Snapshot, first bool) error {
+// table has columns of set widths, since it cannot wait for the last row.
+func (p *snapshotPrinter) table(text *bytes.Buffer, s *replay.Snapshot, first bool) error {
 	const row = "%-20s %9v %9v %9v %9v %8v %8v %8v %5v\n"
 	if first {
 		fmt.Fprintf(text, row, "TIME", "UPDATES", "VERTICES", "EDGES", "CORE", "SOURCES", "TARGETS", "DENSITY", "RINGS")
 	}
 	cells := []any{"-", s.Seq, s.Vertices, s.Edges, "-", "-", "-", "-", "-"}
 	if s.Time != nil {
-		cells[0] = s.Time.Format(time.RFC3339)
+		cells[0] = s.Time.Format("2006-01-02T15:04:05" + p.fraction + "Z")
 	}
 	if b := s.Densest; b != nil {
 		copy(cells[4:], []any{fmt.Sprintf("[%.0f,%.0f]", b.X, b.Y), b.Sources.Size, b.Targets.Size, strconv.FormatFloat(b.Density, 'f', 2, 64)})
@@ -94,7 +97,7 @@ func snapshotTable(text *bytes.Buffer, s *replay.Snapshot, first bool) error {
 	if b := s.Densest; s.Last && b != nil && b.Edges > 0 {
 		const shown = 10
 		list := func(ids []string, size int) string {
-			return strings.TrimSpace(termtext.List(ids[:min(len(ids), shown)], size))
+			return termtext.List(ids[:min(len(ids), shown)], size)
 		}
 		fmt.Fprintf(text, "\nThe densest core has %d edges\n  from %s\n  to   %s\n", b.Edges, list(b.Sources.IDs, b.Sources.Size), list(b.Targets.IDs, b.Targets.Size))
 	}

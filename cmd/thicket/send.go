@@ -1,19 +1,17 @@
 package main
 
 import (
-	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"sync/atomic"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/thicket-graph/thicket/daemon"
 	"github.com/thicket-graph/thicket/ingest"
 	"github.com/thicket-graph/thicket/internal/replay"
 	"github.com/thicket-graph/thicket/maintain"
-	"github.com/thicket-graph/thicket/querysock"
 )
 
 func init() { register(newSendCommand) }
@@ -47,7 +45,7 @@ packed or not, or - for standard input. Every row is read and checked before the
 	cmd.Flags().SortFlags = false
 	addSocketFlag(cmd, &f.socket)
 	addSpeedFlag(cmd, &f.speed)
-	addDurationFlag(cmd, &f.maxSkew, "max-skew", 5*time.Minute, "a row is bad if its time is this far past the wall clock, as for the daemon")
+	addDurationFlag(cmd, &f.maxSkew, "max-skew", daemon.DefaultMaxSkew, "a row is bad if its time is this far past the wall clock, as for the daemon")
 	f.input, f.kafka = addInputFlags(cmd), addKafkaFlags(cmd)
 	cmd.MarkFlagsMutuallyExclusive("socket", "brokers")
 	cmd.MarkFlagsMutuallyExclusive("socket", "topic")
@@ -58,18 +56,21 @@ packed or not, or - for standard input. Every row is read and checked before the
 type sender interface {
 	Send(context.Context, []maintain.Update) error
 	Close()
+
+	check(*maintain.Update) error   // says why an update would be refused
+	receipt(context.Context) string // says where the updates went, and what became of them
 }
 
 func (f *sendFlags) run(cmd *cobra.Command, paths []string) error {
 	if err := f.input.validate(); err != nil {
 		return err
 	}
-	to, name, err := f.connect(cmd)
+	to, err := f.connect(cmd)
 	if err != nil {
 		return plainInterrupt(err)
 	}
 	defer to.Close()
-	data, err := f.input.read(cmd, paths, f.speed > 0, f.checkSkew())
+	data, err := f.input.read(cmd, paths, f.speed > 0, f.checker(to))
 	if err != nil {
 		return err
 	}
@@ -90,12 +91,12 @@ func (f *sendFlags) run(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return fmt.Errorf("%w (%d of %d updates were sent before that)", plainInterrupt(err), sent.Load(), data.Len())
 	}
-	fmt.Fprintf(cmd.ErrOrStderr(), "Sent %d updates to %s.\n", data.Len(), name)
+	fmt.Fprintf(cmd.ErrOrStderr(), "Sent %d updates to %s.\n", data.Len(), to.receipt(cmd.Context()))
 	return nil
 }
 
-// checkSkew finds beforehand the rows that a daemon would refuse halfway through.
-func (f *sendFlags) checkSkew() func(*maintain.Update) error {
+// checker finds beforehand the rows that a daemon would refuse halfway through.
+func (f *sendFlags) checker(to sender) func(*maintain.Update) error {
 	latest := time.Now().Add(f.maxSkew)
 	return func(u *maintain.Update) error {
 		if at := time.Unix(0, u.Time); at.After(latest) {
@@ -103,52 +104,26 @@ func (f *sendFlags) checkSkew() func(*maintain.Update) error {
 				return fmt.Errorf("time: %s is more than --max-skew in the future", at.UTC().Format(time.RFC3339))
 			}
 		}
-		return nil
+		return to.check(u)
 	}
 }
 
-func (f *sendFlags) connect(cmd *cobra.Command) (to sender, name string, err error) {
-	if f.kafka.used() && !cmd.Flags().Changed("socket") {
-		cluster, err := f.kafka.cluster()
-		if err != nil {
-			return nil, "", err
-		}
-		return ingest.NewProducer(cluster, f.kafka.topic), "the topic " + f.kafka.topic, nil
+func (f *sendFlags) connect(cmd *cobra.Command) (sender, error) {
+	if !f.kafka.used() || cmd.Flags().Changed("socket") {
+		return reachDaemon(cmd.Context(), f.socket)
 	}
-	client := querysock.NewClient(f.socket)
-	if err := awaitLoaded(cmd.Context(), client); err != nil {
-		client.Close()
-		return nil, "", err
+	cluster, err := f.kafka.cluster()
+	if err != nil {
+		return nil, err
 	}
-	return &socketSender{Client: client}, f.socket, nil
+	return topicSender{ingest.NewProducer(cluster, f.kafka.topic), f.kafka.topic}, nil
 }
 
-// awaitLoaded fails if there is no daemon, and waits for one that is loading its store.
-func awaitLoaded(ctx context.Context, client *querysock.Client) error {
-	for {
-		_, err := client.Status(ctx)
-		if refusal, ok := errors.AsType[*querysock.Error](err); !ok || refusal.Code != querysock.CodeUnready {
-			return err
-		}
-		time.Sleep(100 * time.Millisecond)
-	}
+type topicSender struct {
+	*ingest.Producer
+	topic string
 }
 
-type socketSender struct {
-	*querysock.Client
-	body []byte
-}
+func (topicSender) check(*maintain.Update) error { return nil }
 
-func (s *socketSender) Send(ctx context.Context, updates []maintain.Update) error {
-	const enough = 32 << 20 // half of what a request may hold
-	s.body = s.body[:0]
-	for i := range updates {
-		if s.body = append(ingest.AppendJSON(s.body, &updates[i]), '\n'); len(s.body) >= enough || i == len(updates)-1 {
-			if _, err := s.Updates(ctx, bytes.NewReader(s.body)); err != nil {
-				return err
-			}
-			s.body = s.body[:0]
-		}
-	}
-	return nil
-}
+func (t topicSender) receipt(context.Context) string { return "the topic " + t.topic }

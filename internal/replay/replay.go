@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -26,7 +27,6 @@ type Snapshot struct {
 // Sink takes a replay's snapshots. It may keep them, and must not change them.
 type Sink interface {
 	Add(*Snapshot) error
-	Close() error
 }
 
 // Options say how to replay. Batch, Speed and Every are a [Feeder]'s.
@@ -98,7 +98,7 @@ func (r *Replay) Run(ctx context.Context, updates Updates, sinks ...Sink) error 
 	if err != nil && !errors.Is(err, ctx.Err()) {
 		return err
 	}
-	return errors.Join(err, report(whole, true))
+	return cmp.Or(report(whole, true), err)
 }
 
 // Stamp gives a time to the updates that need one and have none, and reports whether there were any.
