@@ -48,8 +48,8 @@ stays up for queries, until Ctrl-C or --for. Its files are temporary.`,
 		config.Terminal = isTerminal(config.Out) && os.Getenv("TERM") != "dumb"
 		config.Colour = config.Terminal && os.Getenv("NO_COLOR") == ""
 		if *withDashboard {
-			config.Beside = func(ctx context.Context, client *querysock.Client) error {
-				return defaultDashboard.serve(ctx, cmd, client)
+			config.Dashboard = func(client *querysock.Client) (string, func(context.Context) error, error) {
+				return defaultDashboard.start(cmd, client)
 			}
 		}
 		if err := demo.Run(ctx, config); !errors.Is(err, syscall.EPIPE) {

@@ -40,8 +40,8 @@ type Config struct {
 	Version  string
 	// Hour is the wall time that an hour of the story takes, at the least.
 	Hour time.Duration
-	// Beside, if set, runs from when the daemon is ready until ctx ends. Its error ends the demo.
-	Beside func(ctx context.Context, client *querysock.Client) error
+	// Dashboard, if set, is called once the daemon is ready. The demo shows url, and runs serve until it ends.
+	Dashboard func(*querysock.Client) (url string, serve func(context.Context) error, err error)
 }
 
 // Run tells the story, and then answers queries. When ctx ends, it removes its files and returns nil.
@@ -105,11 +105,16 @@ func perform(ctx context.Context, c Config, cluster ingest.Cluster) error {
 	defer s.producer.Close()
 	defer s.screen.close()
 
-	s.introduce(cluster.Brokers[0])
 	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error { return s.play(ctx) })
-	if c.Beside != nil {
-		group.Go(func() error { return c.Beside(ctx, s.client) })
+	if c.Dashboard != nil {
+		url, serve, err := c.Dashboard(s.client)
+		if err != nil {
+			return err
+		}
+		s.url = url
+		group.Go(func() error { return serve(ctx) })
 	}
+	s.introduce(cluster.Brokers[0])
+	group.Go(func() error { return s.play(ctx) })
 	return group.Wait()
 }

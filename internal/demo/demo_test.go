@@ -50,17 +50,19 @@ func TestStory(t *testing.T) {
 	defer stop()
 	out := &transcript{told: make(chan struct{})}
 	var open querysock.Rings
-	askOnceTold := func(ctx context.Context, client *querysock.Client) (err error) {
-		select {
-		case <-out.told:
-		case <-ctx.Done():
-		}
-		if open, err = client.Rings(ctx, querysock.RingsQuery{}); err == nil {
-			stop()
-		}
-		return err
+	askOnceTold := func(client *querysock.Client) (string, func(context.Context) error, error) {
+		return "URL", func(ctx context.Context) (err error) {
+			select {
+			case <-out.told:
+			case <-ctx.Done():
+			}
+			if open, err = client.Rings(ctx, querysock.RingsQuery{}); err == nil {
+				stop()
+			}
+			return err
+		}, nil
 	}
-	if err := Run(ctx, Config{Out: out, Command: "thicket", Beside: askOnceTold}); err != nil {
+	if err := Run(ctx, Config{Out: out, Command: "thicket", Dashboard: askOnceTold}); err != nil {
 		t.Fatal(err)
 	}
 
@@ -74,7 +76,7 @@ func TestStory(t *testing.T) {
 		`PLANTED 50 real accounts`,
 		`opened: .* after (?:1..|..) of the 400`,
 		`70 of 70 planted accounts named, 0 wrongly`,
-		`thicket query rings`,
+		`thicket query rings .* Dashboard: URL`,
 	}, ".*"))
 	if !story.MatchString(strings.Join(strings.Fields(text), " ")) || strings.Count(text, " opened: ") != 2 {
 		t.Errorf("not the story:\n%s", text)

@@ -15,6 +15,13 @@ func (s *story) introduce(broker string) {
 	s.screen.gap()
 	s.screen.line(plain, "Follow along from a second terminal:")
 	s.suggest("watch")
+	s.showDashboard()
+}
+
+func (s *story) showDashboard() {
+	if s.url != "" {
+		s.screen.line(plain, "Dashboard: "+s.url)
+	}
 }
 
 func (s *story) suggest(commands ...string) {
@@ -104,6 +111,7 @@ func (s *story) conclude(seen scene) {
 	}
 	s.suggest(queries...)
 	s.screen.line(cyan, `  curl --unix-socket "$THICKET_SOCKET" http://localhost/v1/status`)
+	s.showDashboard()
 	s.screen.gap()
 	s.screen.line(plain, "Ctrl-C stops the demo and removes its files.")
 }

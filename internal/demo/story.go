@@ -21,6 +21,7 @@ type story struct {
 	screen   *screen
 	client   *querysock.Client
 	producer *ingest.Producer
+	url      string // of the dashboard, if there is one
 
 	sent   uint64 // follows
 	alerts int    // those told so far
