@@ -44,24 +44,33 @@ type Engine struct {
 
 // New returns an engine with an empty graph.
 func New(c Config) (*Engine, error) {
-	return start(c, func(*ledger) error { return nil })
+	return start(c, func(*Engine) error { return nil })
 }
 
 // Restore returns an engine in a saved state. The pages hold, in any order, the
 // records left by applying every result of [Engine.TakeChanges]. If c has a shorter
 // window than the state was saved with, the older edges expire.
 func Restore(c Config, pages iter.Seq2[Changes, error]) (*Engine, error) {
-	return start(c, func(l *ledger) error { return l.load(pages) })
+	return start(c, func(e *Engine) error {
+		return e.ledger.load(func(yield func(Changes, error) bool) {
+			pages(func(page Changes, err error) bool {
+				if page.X > 0 {
+					e.indexes.guess = [2]int{page.X, page.Y}
+				}
+				return yield(page, err)
+			})
+		})
+	})
 }
 
-func start(c Config, load func(*ledger) error) (*Engine, error) {
+func start(c Config, load func(*Engine) error) (*Engine, error) {
 	if err := c.validate(); err != nil {
 		return nil, err
 	}
 	e := &Engine{config: c}
 	e.indexes.config, e.indexes.standing = &e.config, e.standing
 	e.ledger = newLedger(c, &e.indexes.graph)
-	if err := load(e.ledger); err != nil {
+	if err := load(e); err != nil {
 		return nil, err
 	}
 	e.ledger.endBatch(new(delta))

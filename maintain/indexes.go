@@ -25,6 +25,7 @@ type indexes struct {
 	icp     *icp.Index
 	forest  *dforest.Index
 
+	guess    [2]int // at the best pair, for the next build
 	change   graph.Change
 	reranked []int32
 	stats    Stats
@@ -83,6 +84,9 @@ func (x *indexes) insert(which Index) {
 }
 
 func (x *indexes) buildGraph(l *ledger) {
+	if x.densest != nil {
+		x.guess[0], x.guess[1] = x.densest.Pair()
+	}
 	// The old graph and indexes go first, so that old and new never fill memory together.
 	x.graph, x.densest, x.icp, x.forest = graph.Graph{}, nil, nil, nil
 	x.graph = *buildGraph(l.accounts.Len(), &l.pairs.Snapshot)
@@ -93,7 +97,7 @@ func (x *indexes) build() {
 	x.each(x.graph.Edges() >= parallelFrom, func(x *indexes, which Index) {
 		switch shard, shards := x.config.Shard, max(x.config.Shards, 1); which {
 		case Densest:
-			x.densest = densest.Build(&x.graph)
+			x.densest = densest.Build(&x.graph, x.guess)
 		case ICP:
 			x.icp = icp.Build(&x.graph, x.standing, shard, shards)
 		case Forest:

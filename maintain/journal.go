@@ -82,9 +82,10 @@ func (l *ledger) takeChanges() Changes {
 	return c
 }
 
-// load fills a new ledger as one batch, and starts its journal.
+// load fills a new ledger, and starts its journal. The graph must be built afterwards.
 func (l *ledger) load(pages iter.Seq2[Changes, error]) error {
 	var vertices []VertexState
+	var unused delta
 	for page, err := range pages {
 		if err != nil {
 			return err
@@ -99,6 +100,7 @@ func (l *ledger) load(pages iter.Seq2[Changes, error]) error {
 			}
 		}
 		vertices = append(vertices, page.Vertices...)
+		l.endBatch(&unused)
 	}
 	// Vertices go last, because loading an edge makes its ends appear.
 	for _, s := range vertices {

@@ -60,7 +60,7 @@ func (t *Trees) Lower(k int, moves []layer.Move) {
 	t.emptied = homes[:0]
 	if k < len(t.doubts) {
 		for _, d := range t.doubts[k] {
-			// An end that dropped or left can have parted pieces only through other seeds.
+			// An end that dropped is in doubt at its new level. Above that, its old neighbours are the seeds.
 			if n := t.lowerOf(t.nodeOf(d.vertex, k), d.node); n != 0 {
 				t.sow(d.vertex, n)
 				lowest = min(lowest, t.nodes[n].level)

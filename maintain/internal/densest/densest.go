@@ -39,8 +39,8 @@ type corner struct {
 	used    int  // Index.changes when it last served
 }
 
-// Build indexes g.
-func Build(g *graph.Graph) *Index {
+// Build indexes g. A good guess at the best pair saves the search for it, and a bad one does no harm.
+func Build(g *graph.Graph, guess [2]int) *Index {
 	x := &Index{graph: g}
 	x.ladder.grow(g.Len())
 	for v := range int32(g.Len()) {
@@ -51,7 +51,11 @@ func Build(g *graph.Graph) *Index {
 			x.ladder.raise(layer.Target(v))
 		}
 	}
-	x.search()
+	switch p := (pair{guess[0], guess[1]}); {
+	case p == x.bestStar():
+	case min(p.x, p.y) < 2 || max(p.x, p.y) > g.Len() || !x.probe(p, nearby):
+		x.search()
+	}
 	x.settle()
 	return x
 }

@@ -14,7 +14,7 @@ const (
 // ladder keeps each side's roles sorted by falling degree while degrees change by one.
 type ladder struct {
 	degree []int32     // by role
-	spans  []rows.Span // by role, for the corners: a start is twice the place in order, plus the side
+	spans  []rows.Span // by role, for the corners; a start tells the place in order
 	order  [2][]int32
 	// atLeast has for each degree, from 1 to the greatest, how many roles have that many edges or more.
 	atLeast [2][]int32
@@ -22,7 +22,7 @@ type ladder struct {
 
 func (l *ladder) grow(vertices int) {
 	for role := int32(len(l.degree)); int(role) < 2*vertices; role++ {
-		l.degree, l.spans = append(l.degree, 0), append(l.spans, rows.Span{Start: uint32(role)})
+		l.degree, l.spans = append(l.degree, 0), append(l.spans, rows.Span{Start: layer.Start(role, role/2)})
 		l.order[role&1] = append(l.order[role&1], role)
 	}
 }
@@ -67,7 +67,7 @@ func (l *ladder) move(role, degree, place int32) (peer int32) {
 	order := l.order[role&1]
 	peer = order[place]
 	mine, theirs := &l.spans[role], &l.spans[peer]
-	order[mine.Start/2], order[place] = peer, role
+	order[layer.Place(role, mine.Start)], order[place] = peer, role
 	mine.Start, theirs.Start = theirs.Start, mine.Start
 	l.degree[role], mine.Depth = degree, uint16(layer.Bar(int(degree)))
 	return peer

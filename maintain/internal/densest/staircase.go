@@ -13,9 +13,11 @@ import (
 const (
 	// maxSpares bounds the corners that are kept in case they serve again: a
 	// runner-up, a proof that the best pair has outgrown, a core to cut others from.
-	maxSpares = 6
+	maxSpares = 10
 	// tidyEvery is how many changes may pass before old spares are looked for.
 	tidyEvery = 1024
+
+	nearby, farOff = 8, 2 // shares for probe
 )
 
 type pair struct{ x, y int }
@@ -59,7 +61,11 @@ func (x *Index) settle() (searched bool) {
 		if !found {
 			break
 		}
-		if x.probe(gap) {
+		share := nearby
+		if x.holder == nil {
+			share = farOff // a star usually beats every other core by far
+		}
+		if x.probe(gap, share) {
 			if wins++; wins == patience {
 				x.search()
 				searched = true
@@ -73,7 +79,7 @@ func (x *Index) settle() (searched bool) {
 // search takes the best pair from Core-Approx.
 func (x *Index) search() {
 	if a, b := algo.CoreApprox(x.graph); a > 1 && b > 1 {
-		x.probe(pair{a, b})
+		x.probe(pair{a, b}, nearby)
 	}
 }
 
@@ -93,7 +99,7 @@ func (x *Index) retreat(lost pair) {
 		tried, found := false, false
 		for _, p := range [...]pair{{lost.x - step, lost.y}, {lost.x, lost.y - step}, {lost.x - step, lost.y - step}} {
 			if p.x > 1 && p.y > 1 && p.beats(x.best) {
-				tried, found = true, x.probe(p) || found
+				tried, found = true, x.probe(p, nearby) || found
 			}
 		}
 		if found || !tried {
@@ -129,7 +135,8 @@ func (x *Index) uncovered() (pair, bool) {
 // probe reports whether p has a core, and then elects again. It leaves a corner that
 // shows the answer: at p or beyond, or if there is no core as far short of p as it can,
 // since a corner with room to spare covers more pairs and outlasts a fall of the best.
-func (x *Index) probe(p pair) bool {
+// It starts a 1/share of the way from p to zero.
+func (x *Index) probe(p pair, share int) bool {
 	var base *corner
 	for _, c := range x.corners {
 		switch {
@@ -141,9 +148,9 @@ func (x *Index) probe(p pair) bool {
 		}
 	}
 	// A fresh peel beats cutting down a core that is larger than all it would start from.
-	near := x.shortOf(p)
+	near := pair{max(p.x-p.x/share, 2), max(p.y-p.y/share, 2)}
 	if from, to := x.ladder.members(near); base == nil || len(base.Core) > len(from)+len(to) {
-		base = x.adopt(near, layer.NewCorner(x.graph, &x.scratch, x.ladder.spans, near.x, near.y, slices.Concat(from, to)))
+		base = x.adopt(near, layer.NewCorner(x.graph, &x.scratch, x.ladder.spans, near.x, near.y, from, to))
 	}
 	base.used = x.changes
 	c := base
@@ -164,15 +171,6 @@ func (x *Index) adopt(p pair, l *layer.Corner) *corner {
 	c := &corner{pair: p, Corner: l, used: x.changes}
 	x.corners = append(x.corners, c)
 	return c
-}
-
-// shortOf returns the first pair to try as a proof for p. A star usually beats every other core by far.
-func (x *Index) shortOf(p pair) pair {
-	share := 8
-	if x.holder == nil {
-		share = 2
-	}
-	return pair{max(p.x-p.x/share, 2), max(p.y-p.y/share, 2)}
 }
 
 func (x *Index) tighten(c *corner, to pair) {

@@ -46,19 +46,22 @@ func Build(g *graph.Graph, standing func(v int32) Standing, shard, shards int) *
 	cores := algo.CoreTree(g)
 	x.cores.Load(0, cores)
 	x.layers.Load(cores.Peeling, func(yield func(int, algo.Peeling) bool) {
+		var keys []int32
 		x.runs.Shape(x.layers.Trees.Depth)
 		for below, tree := range algo.ICPTrees(g, order) {
 			i, kept := x.layers.Layer(below + 1)
 			if !kept {
 				continue
 			}
+			keys = keys[:0]
 			for at, v := range tree.Order {
 				key := order[tree.Levels[at]]
 				if v == key {
-					x.keysOf(i).Load(x.ranking.ranks[v], v)
+					keys = append(keys, v)
 				}
 				x.link(v, i, key)
 			}
+			x.loadKeys(i, keys)
 			if !yield(i, tree) {
 				return
 			}
@@ -113,6 +116,17 @@ func (x *Index) keysOf(i int) *btree.Map[int64, int32] {
 		x.keys = append(x.keys, new(btree.Map[int64, int32]))
 	}
 	return x.keys[i]
+}
+
+// loadKeys takes a layer's keys by rising rank. Loading leaves the B-tree's nodes half full, so every other key waits to fill them.
+func (x *Index) loadKeys(i int, keys []int32) {
+	tree := x.keysOf(i)
+	for at := 0; at < len(keys); at += 2 {
+		tree.Load(x.ranking.ranks[keys[at]], keys[at])
+	}
+	for at := 1; at < len(keys); at += 2 {
+		tree.Set(x.ranking.ranks[keys[at]], keys[at])
+	}
 }
 
 // regroup moves vertices between the tree vertices of layer i.

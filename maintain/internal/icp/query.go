@@ -145,7 +145,6 @@ func (x *Index) Verify(standing func(v int32) Standing) error {
 		if !kept {
 			continue
 		}
-		// Read from its end, the static order meets each run's key last.
 		end := len(tree.Order)
 		for at, v := range tree.Order {
 			keyOf[v] = order[tree.Levels[at]]

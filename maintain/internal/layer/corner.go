@@ -14,15 +14,22 @@ import (
 // the whole graph.
 //
 // All corners share one table of spans, so each takes memory only for its members.
-// There a role's depth is its degree, cut by [Bar], and its start is lower the
-// greater its degree. The caller reports each step in that table to every corner.
+// There a role's depth is its degree, cut by [Bar], and the greater that is, the nearer
+// to 0 is its start: see [Start]. The caller reports each step in that table to every corner.
 type Corner struct {
 	*Stack
-	Core map[int32]struct{} // roles
+	Core  map[int32]struct{} // roles
+	sizes [2]int             // the members on each side
 }
 
 // Bar returns the least degree of a member, for a side that needs so many edges.
 func Bar(need int) int { return min(need, math.MaxUint16) }
+
+// Start returns the start of the role that has the given place on its side. The sides grow apart from a corner's origin.
+func Start(role, place int32) uint32 { return uint32(place ^ -(role & 1)) }
+
+// Place undoes Start.
+func Place(role int32, start uint32) int32 { return int32(start) ^ -(role & 1) }
 
 // Source returns the role of v as a source.
 func Source(v int32) int32 { return 2 * v }
@@ -31,16 +38,13 @@ func Source(v int32) int32 { return 2 * v }
 func Target(v int32) int32 { return 2*v + 1 }
 
 // NewCorner peels the [x,y]-core out of the given members.
-func NewCorner(g *graph.Graph, scratch *Scratch, spans []rows.Span, x, y int, members []int32) *Corner {
-	c := &Corner{&Stack{graph: g, rule: cornerRule, scratch: scratch}, map[int32]struct{}{}}
+func NewCorner(g *graph.Graph, scratch *Scratch, spans []rows.Span, x, y int, sources, targets []int32) *Corner {
+	members := slices.Concat(sources, targets)
+	c := &Corner{Stack: &Stack{graph: g, rule: cornerRule, scratch: scratch}, Core: map[int32]struct{}{}}
 	c.layers = []layer{{need: [2]uint32{uint32(x), uint32(y)}, size: len(members)}}
 	c.floor = [2]int{Bar(x) - 1, Bar(y) - 1}
 	c.Share(spans)
-	var last uint32
-	for _, role := range members {
-		last = max(last, spans[role].Start)
-	}
-	c.rows.Cells = make([]cell, last+1, last+1+last/8)
+	c.fit(len(sources), len(targets))
 	c.peel(0, members)
 	for _, role := range members {
 		if c.Level(role, 0) != None {
@@ -48,6 +52,14 @@ func NewCorner(g *graph.Graph, scratch *Scratch, spans []rows.Span, x, y int, me
 		}
 	}
 	return c
+}
+
+// fit moves the cells to an array with a little more room than so many members need.
+func (c *Corner) fit(sources, targets int) {
+	origin := targets + targets/16 + 8
+	cells := make([]cell, origin+sources+sources/16+8)
+	copy(cells[origin-c.sizes[1]:], c.rows.Cells[int(c.rows.Origin)-c.sizes[1]:][:c.sizes[1]+c.sizes[0]])
+	c.rows.Cells, c.rows.Origin, c.sizes = cells, uint32(origin), [2]int{sources, targets}
 }
 
 // Share points the corner at the table of spans, after that has grown.
@@ -62,9 +74,10 @@ func (c *Corner) Gained(role, peer int32, from int) {
 	case from > floor:
 		c.trade(role, peer)
 	case from == floor:
-		if missing := int(c.rows.Spans[role].Start) + 1 - len(c.rows.Cells); missing > 0 {
-			c.rows.Cells = append(c.rows.Cells, make([]cell, missing)...)
+		if c.rows.Index(role, 0) >= uint32(len(c.rows.Cells)) {
+			c.fit(c.sizes[0], c.sizes[1])
 		}
+		c.sizes[role&1]++
 		c.enter(role, 0)
 	}
 }
@@ -73,6 +86,7 @@ func (c *Corner) Gained(role, peer int32, from int) {
 func (c *Corner) Lost(role, peer int32, to int) {
 	if floor := c.floor[role&1]; to >= floor {
 		if c.trade(role, peer); to == floor {
+			c.sizes[role&1]--
 			c.leave(role, 0)
 		}
 	}
@@ -90,7 +104,7 @@ func (c *Corner) Clone() *Corner {
 	s := *c.Stack
 	s.rows.Cells, s.layers, s.touched = slices.Clone(c.rows.Cells), slices.Clone(c.layers), nil
 	s.layers[0].suspects, s.layers[0].moves = nil, nil
-	return &Corner{&s, maps.Clone(c.Core)}
+	return &Corner{&s, maps.Clone(c.Core), c.sizes}
 }
 
 // Tighten raises x and y, which the leaving members have too few edges for.
@@ -98,7 +112,11 @@ func (c *Corner) Clone() *Corner {
 func (c *Corner) Tighten(x, y int, leaving []int32) {
 	c.floor = [2]int{Bar(x) - 1, Bar(y) - 1}
 	for _, role := range leaving {
+		c.sizes[role&1]--
 		c.leave(role, 0)
+	}
+	if len(leaving) > c.Size(0)/16 {
+		c.fit(c.sizes[0], c.sizes[1])
 	}
 	c.Shrink()
 	l := &c.layers[0]

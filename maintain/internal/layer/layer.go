@@ -91,7 +91,7 @@ func (s *Stack) Depth(v int32) int {
 
 func (s *Stack) row(v int32) []cell {
 	if depth := s.Depth(v); depth > 0 {
-		return s.rows.Cells[s.rows.Spans[v].Start:][:depth]
+		return s.rows.Cells[s.rows.Index(v, 0):][:depth]
 	}
 	return nil
 }
@@ -247,7 +247,10 @@ func (s *Stack) repair(mend func(*Stack, int), moved Moved) {
 		if len(l.moves) > 0 {
 			moved(k, l.moves)
 		}
-		l.suspects, l.moves = l.suspects[:0], l.moves[:0]
+		// There are many layers, so none may hold on to the memory of one large repair.
+		if l.suspects, l.moves = l.suspects[:0], l.moves[:0]; cap(l.suspects)+cap(l.moves) > 4096 {
+			l.suspects, l.moves = nil, nil
+		}
 		if l.high > labelLimit || l.low < -labelLimit {
 			s.peel(k, s.members(k))
 		}

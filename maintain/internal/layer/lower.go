@@ -1,9 +1,6 @@
 package layer
 
-import (
-	"cmp"
-	"slices"
-)
+import "github.com/thicket-graph/thicket/maintain/internal/minheap"
 
 // lower restores invariant 2 in layer k. Each suspect drops to the greatest level
 // that its neighbours' levels allow, and those it supported may follow.
@@ -70,42 +67,23 @@ func (s *Stack) drop(v int32, k int) int {
 	return len(near)
 }
 
-// lesser is a neighbour below a vertex's level.
-type lesser struct {
-	level int64
-	gain  count
-}
-
 // holdable returns the greatest L at which v's neighbours of level L or more give it a cap of L or more.
 func (s *Stack) holdable(l *layer, v int32, c *cell, near []neighbour) int64 {
 	support := c.support
 	best := s.cap(l, v, support)
-	below := s.scratch.below[:0]
+	below := s.scratch.below[:0] // the highest first
 	for _, n := range near {
 		if level := s.rows.Cells[n.cell].level; best < level && level < c.level && s.rule.mine(n.way) != 0 {
-			below = append(below, lesser{level, s.rule.mine(n.way)})
+			below = append(below, minheap.Item{Major: -level, Tag: int32(n.way)})
 		}
 	}
 	s.scratch.below = below
-	// The next neighbour or two usually settle it, so select before resorting to a sort.
-	const selections = 3
-	for i := range below {
-		switch {
-		case i < selections:
-			top := i
-			for j := i + 1; j < len(below); j++ {
-				if below[j].level > below[top].level {
-					top = j
-				}
-			}
-			below[i], below[top] = below[top], below[i]
-		case i == selections:
-			slices.SortFunc(below[i:], func(a, b lesser) int { return cmp.Compare(b.level, a.level) })
-		}
-		support += below[i].gain
+	for below.Init(); len(below) > 0; {
+		next := below.Pop()
+		support += s.rule.mine(way(next.Tag))
 		limit := s.cap(l, v, support)
-		if limit >= below[i].level {
-			return max(best, below[i].level)
+		if limit >= -next.Major {
+			return max(best, -next.Major)
 		}
 		best = max(best, limit)
 	}

@@ -17,10 +17,7 @@ func (s *Stack) peel(k int, members []int32) {
 	}
 	for _, v := range members {
 		c := s.rows.At(v, k)
-		*c = cell{level: pending}
-		for _, n := range s.neighbours(v, k) {
-			c.later += s.rule.mine(n.way)
-		}
+		*c = cell{level: pending, later: s.tally(v, k)}
 		file(v, c)
 	}
 	for done := 0; done < len(members); done++ {

@@ -81,7 +81,7 @@ func (w *walk) cellOf(i int32) *cell { return &w.rows.Cells[w.visits[i].cell] }
 
 func (w *walk) schedule(v int32) int32 {
 	if w.marks[v] == 0 {
-		at := w.rows.Spans[v].Start + uint32(w.k)
+		at := w.rows.Index(v, w.k)
 		c := &w.rows.Cells[at]
 		w.ahead.Push(minheap.Item{Major: c.level, Minor: c.label, ID: v, Tag: int32(len(w.visits))})
 		w.visits = append(w.visits, visit{vertex: v, cell: at, from: c.level, waiter: -1})

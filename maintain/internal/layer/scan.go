@@ -3,6 +3,7 @@ package layer
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/thicket-graph/thicket/maintain/internal/rows"
 )
@@ -41,12 +42,25 @@ func (s *Stack) neighbours(v int32, k int) []neighbour {
 	return s.scan(v, k, nil, 0, math.MaxInt)
 }
 
+// tally returns what all v's neighbours in layer k count for.
+func (s *Stack) tally(v int32, k int) (total count) {
+	byWay, role := s.adjacent(v)
+	for joined, all := range byWay {
+		for near := range slices.Chunk(all, word) {
+			mask := inLayer(near, s.rows.Spans[role:], 1<<s.rule.split, k+s.floor[role])
+			total += count(bits.OnesCount64(mask)) * s.rule.mine(way(joined))
+		}
+	}
+	return total
+}
+
 // scan lists v's neighbours in layer k, the latest to arrive first, and stops once it has enough.
 // Given v's cell as after, it lists those that are later and not pending, and may leave out any above the limit.
 func (s *Stack) scan(v int32, k int, after *cell, limit int64, enough int) []neighbour {
 	found := s.scratch.found[:0]
 	byWay, role := s.adjacent(v)
 	spans, roles, floor := s.rows.Spans[role:], uint(1)<<s.rule.split, k+s.floor[role]
+	column := s.rows.Origin + uint32(k)
 	for joined, rest := range byWay {
 		for len(rest) > 0 && len(found) < enough {
 			near := rest[max(len(rest)-word, 0):]
@@ -55,11 +69,11 @@ func (s *Stack) scan(v int32, k int, after *cell, limit int64, enough int) []nei
 			if after == nil {
 				mask = inLayer(near, spans, roles, floor)
 			} else {
-				mask = between(near, spans, roles, floor, s.rows.Cells[k:], after, limit)
+				mask = between(near, spans, roles, floor, s.rows.Cells, column, after, limit)
 			}
 			for ; mask != 0; mask &= mask - 1 {
 				w := uint(near[len(near)-1-bits.TrailingZeros64(mask)]) * roles
-				n := neighbour{int32(w) + role, spans[w].Start + uint32(k), way(joined)}
+				n := neighbour{int32(w) + role, spans[w].Start + column, way(joined)}
 				if other := &s.rows.Cells[n.cell]; after == nil || other.label != after.label || after.before(v, other, n.vertex) {
 					found = append(found, n)
 				}
@@ -81,12 +95,12 @@ func inLayer(near []int32, spans []rows.Span, roles uint, floor int) (mask uint6
 }
 
 // between marks those of them whose places lie from the given one to the end of the limit's level, or a little past.
-func between(near []int32, spans []rows.Span, roles uint, floor int, cells []cell, from *cell, limit int64) (mask uint64) {
+func between(near []int32, spans []rows.Span, roles uint, floor int, cells []cell, column uint32, from *cell, limit int64) (mask uint64) {
 	level, label, levels := from.level, from.label, uint64(limit-from.level)+1
 	for _, w := range near {
 		span := spans[uint(w)*roles]
 		member := int64(floor-int(span.Depth)) >> 63 // all ones, or none
-		c := &cells[span.Start&uint32(member)]
+		c := &cells[(span.Start+column)&uint32(member)]
 		_, inside := bits.Sub64(uint64(c.level-level+(c.label-label)>>63), levels&uint64(member), 0)
 		mask, _ = bits.Add64(mask, mask, inside)
 	}

@@ -6,7 +6,7 @@ import "github.com/thicket-graph/thicket/maintain/internal/minheap"
 type Scratch struct {
 	marks []int32 // by vertex; all zero between repairs
 	found []neighbour
-	below []lesser
+	below minheap.Heap
 
 	visits []visit
 	waits  []wait

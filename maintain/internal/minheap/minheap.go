@@ -40,25 +40,33 @@ func (h *Heap) Push(item Item) {
 // Pop removes and returns the least item.
 func (h *Heap) Pop() Item {
 	s := *h
-	least, last := s[0], s[len(s)-1]
-	s = s[:len(s)-1]
-	*h = s
-	if len(s) == 0 {
-		return least
+	least, last := s[0], len(s)-1
+	if *h = s[:last]; last > 0 {
+		h.sink(0, s[last])
 	}
-	i := 0
-	for first := 1; first < len(s); first = i*arity + 1 {
+	return least
+}
+
+// Init makes a heap of items in any order.
+func (h Heap) Init() {
+	for i := (len(h)+arity-2)/arity - 1; i >= 0; i-- {
+		h.sink(i, h[i])
+	}
+}
+
+// sink puts an item at index i or below.
+func (h Heap) sink(i int, item Item) {
+	for first := i*arity + 1; first < len(h); first = i*arity + 1 {
 		child := first
-		for j := first + 1; j < min(first+arity, len(s)); j++ {
-			if s[j].Less(&s[child]) {
+		for j := first + 1; j < min(first+arity, len(h)); j++ {
+			if h[j].Less(&h[child]) {
 				child = j
 			}
 		}
-		if !s[child].Less(&last) {
+		if !h[child].Less(&item) {
 			break
 		}
-		s[i], i = s[child], child
+		h[i], i = h[child], child
 	}
-	s[i] = last
-	return least
+	h[i] = item
 }

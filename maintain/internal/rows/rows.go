@@ -20,7 +20,9 @@ type Span struct {
 type Rows[T comparable] struct {
 	Spans []Span
 	Cells []T
-	free  [][]uint32 // by room: the starts of unused rows
+	// Origin is where in Cells the starts count from. It is 0 unless the owner lays the rows out itself.
+	Origin uint32
+	free   [][]uint32 // by room: the starts of unused rows
 }
 
 // Grow adds empty rows for the vertices below n.
@@ -54,8 +56,11 @@ func (r *Rows[T]) Row(v int32) []T {
 	return r.Cells[s.Start : s.Start+uint32(s.Depth)]
 }
 
+// Index returns the place in Cells of v's cell k, which must exist.
+func (r *Rows[T]) Index(v int32, k int) uint32 { return r.Origin + r.Spans[v].Start + uint32(k) }
+
 // At returns v's cell k, which must exist.
-func (r *Rows[T]) At(v int32, k int) *T { return &r.Cells[int(r.Spans[v].Start)+k] }
+func (r *Rows[T]) At(v int32, k int) *T { return &r.Cells[r.Index(v, k)] }
 
 // Resize sets the length of v's row. New cells are zero.
 func (r *Rows[T]) Resize(v int32, depth int) {
