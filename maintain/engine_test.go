@@ -149,28 +149,45 @@ func TestStatsCountSkipsAndTime(t *testing.T) {
 
 // A batch that is small beside the graph is followed edge by edge, however far it moves the best pair.
 func TestTheBestPairLeapsAndFallsInOneBatch(t *testing.T) {
-	for _, block := range [][2]int{{20, 20}, {5, 90}, {90, 5}, {2, 200}} {
-		e := mustNew(t, Config{Indexes: AllIndexes})
-		var background, add, remove []Update
-		for v := 1000; v < 4000; v++ {
-			background = append(background, link(v, 1000+(v+1)%3000), link(v, 1000+(v+2)%3000))
+	// Each rung is a little better than the last, and has a greater x.
+	ladder := [][2]int{{2, 20}, {3, 14}, {4, 11}, {5, 9}, {6, 8}, {7, 7}, {10, 5}, {13, 4}, {18, 3}, {28, 2}}
+	for _, blocks := range [][][2]int{{{20, 20}}, {{5, 90}}, {{90, 5}}, {{2, 200}}, ladder} {
+		var cycle, add, remove []Update
+		for v := range 10_000 {
+			cycle = append(cycle, link(-1-v, -1-(v+1)%10_000), link(-1-v, -1-(v+2)%10_000))
 		}
-		x, y := block[0], block[1]
-		for i := range x * y {
-			add, remove = append(add, link(i/x, 500+i%x)), append(remove, unlink(i/x, 500+i%x))
+		for b, block := range blocks {
+			for i := range block[0] * block[1] {
+				src, dst := 1000*b+i/block[0], 1000*b+500+i%block[0]
+				add, remove = append(add, link(src, dst)), append(remove, unlink(src, dst))
+			}
 		}
-		mustApply(t, e, background...)
+		e := mustNew(t, Config{Indexes: Densest | Forest})
+		mustApply(t, e, cycle...)
 		rebuilds := e.Stats().Forest.Rebuilds
-		for _, step := range []struct {
-			batch []Update
-			want  [2]int
-		}{{add, block}, {remove, [2]int{2, 2}}} {
-			mustApply(t, e, step.batch...)
+		for i, want := range [][2]int{blocks[len(blocks)-1], {2, 2}} {
+			mustApply(t, e, [][]Update{add, remove}[i]...)
 			mustVerify(t, e)
 			var got [2]int
 			err := e.Read(func(v *View) (err error) { got[0], got[1], err = v.BestPair(); return err })
-			if err != nil || got != step.want || e.Stats().Forest.Rebuilds != rebuilds {
-				t.Errorf("block %v: got %v, want %v; %v, %+v", block, got, step.want, err, e.Stats())
+			if err != nil || got != want || e.Stats().Forest.Rebuilds != rebuilds {
+				t.Errorf("blocks %v: got %v, want %v; %v, %+v", blocks, got, want, err, e.Stats())
+			}
+		}
+	}
+}
+
+// The index sleeps through one change of a small block.
+func TestVerifyNoticesAnIndexThatMissedAChange(t *testing.T) {
+	for index, name := range map[Index]string{Densest: "the densest core", ICP: "the ICP-Index", Forest: "the D-Forest"} {
+		for _, missed := range []Update{unlink(0, 1), link(4, 1)} {
+			e := mustNew(t, Config{Indexes: index, Influence: Newest})
+			mustApply(t, e, link(0, 1), link(0, 2), link(0, 3), link(5, 1), link(5, 2), link(5, 3), link(4, 2), link(4, 3))
+			e.config.Indexes = 0
+			mustApply(t, e, missed)
+			e.config.Indexes = index
+			if err := e.Verify(t.Context()); err == nil || !strings.HasPrefix(err.Error(), name) {
+				t.Errorf("%s missed %+v, and Verify says %v", name, missed, err)
 			}
 		}
 	}
