@@ -4,6 +4,7 @@ import (
 	"errors"
 	"iter"
 	"slices"
+	"sync"
 
 	"github.com/cockroachdb/pebble/v2"
 
@@ -52,13 +53,29 @@ func (s *Store) Graph() iter.Seq2[maintain.Changes, error] {
 			yield(maintain.Changes{}, err)
 			return
 		}
-		for from := []byte{pairKind}; from != nil; {
-			page := maintain.Changes{Seq: head.seq, Clock: head.clock, X: head.x, Y: head.y}
-			if from, err = s.readPage(&page, from); err != nil {
-				yield(maintain.Changes{}, err)
+		// Each page is read while the caller works on the one before.
+		type result struct {
+			page maintain.Changes
+			next []byte
+			err  error
+		}
+		var reading sync.WaitGroup
+		defer reading.Wait()
+		ahead := result{next: []byte{pairKind}}
+		readAhead := func() {
+			ahead.page = maintain.Changes{Seq: head.seq, Clock: head.clock, X: head.x, Y: head.y}
+			ahead.next, ahead.err = s.readPage(&ahead.page, ahead.next)
+		}
+		for readAhead(); ; reading.Wait() {
+			read := ahead
+			if read.err != nil {
+				yield(maintain.Changes{}, read.err)
 				return
 			}
-			if !yield(page, nil) {
+			if read.next != nil {
+				reading.Go(readAhead)
+			}
+			if !yield(read.page, nil) || read.next == nil {
 				return
 			}
 		}
@@ -75,6 +92,9 @@ func (s *Store) readPage(page *maintain.Changes, from []byte) ([]byte, error) {
 		}
 		switch key[0] {
 		case pairKind:
+			if page.Pairs == nil {
+				page.Pairs = make([]maintain.PairState, 0, graphPageSize)
+			}
 			pair, err := decodePair(key, value)
 			page.Pairs = append(page.Pairs, pair)
 			return true, err
