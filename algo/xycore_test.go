@@ -222,26 +222,52 @@ func TestXYCoreMatchesItsDefinition(t *testing.T) {
 	})
 }
 
-// On graphs too large for brute force, each step must have a core, and each inner corner none.
+// checkBorder suits graphs too large for brute force: each step must have a core, and each inner corner none.
+func checkBorder(t *testing.T, edges []Edge, by Weights) {
+	t.Helper()
+	hasCore := func(p Pair) bool {
+		s, err := XYCore(t.Context(), edges, by, p)
+		return err == nil && len(s.Edges) > 0
+	}
+	skyline, _, _ := Skyline(t.Context(), edges, by)
+	past := func(x float64) float64 { return max(x*(1+2e-14), 1e-200) }
+	before := Pair{}
+	for _, p := range append(skyline, Pair{}) {
+		undominated := p.X > before.X && (p.Y < before.Y || before == Pair{})
+		if p != (Pair{}) && !(undominated && hasCore(p)) || hasCore(Pair{past(before.X), past(p.Y)}) {
+			t.Errorf("%v does not follow %v", p, before)
+		}
+		before = p
+	}
+	if got, _ := BestPair(t.Context(), edges, by); got != bestOfSkyline(skyline, Pair{}) {
+		t.Errorf("best pair %v of %v", got, skyline)
+	}
+}
+
 func TestSkylineIsTheBorderOfTheCores(t *testing.T) {
-	eachWeighting(t, 8, 50, func(t *testing.T, _ *rand.Rand, by Weights, edges, _ []Edge) {
-		hasCore := func(p Pair) bool {
-			s, err := XYCore(t.Context(), edges, by, p)
-			return err == nil && len(s.Edges) > 0
-		}
-		skyline, _, _ := Skyline(t.Context(), edges, by)
-		past := func(x float64) float64 { return max(x*(1+2e-14), 1e-200) }
-		before := Pair{}
-		for _, p := range append(skyline, Pair{}) {
-			if p != (Pair{}) && !hasCore(p) || hasCore(Pair{past(before.X), past(p.Y)}) {
-				t.Errorf("%v does not follow %v", p, before)
+	eachWeighting(t, 8, 50, func(t *testing.T, _ *rand.Rand, by Weights, edges, _ []Edge) { checkBorder(t, edges, by) })
+}
+
+func TestSkylineAroundAFewHubs(t *testing.T) {
+	for name, weight := range weightKinds {
+		for seed := range uint64(12) {
+			rng := rand.New(rand.NewPCG(seed, 0))
+			hubs, share := 1+rng.Int32N(4), 0.3+rng.Float64()
+			var edges []Edge
+			for i := range 60 * hubs {
+				e := Edge{Src: i % hubs, Dst: hubs + i/hubs, Weight: weight(rng)}
+				if seed%2 == 0 {
+					e.Src, e.Dst = e.Dst, e.Src
+				}
+				if rng.Float64() < share {
+					edges = append(edges, e)
+				}
 			}
-			before = p
+			if checkBorder(t, edges, EdgeWeights); t.Failed() {
+				t.Fatalf("%s, seed %d", name, seed)
+			}
 		}
-		if got, _ := BestPair(t.Context(), edges, by); got != bestOfSkyline(skyline, Pair{}) {
-			t.Errorf("best pair %v of %v", got, skyline)
-		}
-	})
+	}
 }
 
 func TestDecimalWeightsAddUpAsWritten(t *testing.T) {

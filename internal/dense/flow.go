@@ -75,11 +75,12 @@ func (n *network) cut(ctx context.Context, p price) error {
 		arcs += n.arcs(v)
 	}
 	n.cost = cost
-	for n.measure() {
+	for phase := 1; n.measure(); phase++ {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		n.push(arcs)
+		// Most cuts take three or four phases. One that takes more has long paths, where labels go stale sooner.
+		n.push(arcs/min(phase, 16) + 1)
 	}
 	n.inside = slices.DeleteFunc(n.inside, func(v int32) bool { return n.label[v] != unreached })
 	return nil

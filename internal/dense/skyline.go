@@ -128,6 +128,10 @@ func (s *staircase) search(ctx context.Context, g *Graph, b box) error {
 		b.high[side] = fixed.Min(b.high[side], greatest.Add(fixed.Unit))
 	}
 	c.foldLeaves(b.high)
+	if hubs := c.smallerSide(); s.worthTesting(c, hubs, b) && c.needsAll(ctx, hubs) {
+		s.walk(c, hubs)
+		return ctx.Err()
+	}
 	g = c.container()
 
 	x := fixed.Mid(b.low[sources], b.high[sources])
@@ -165,22 +169,4 @@ func (s *staircase) search(ctx context.Context, g *Graph, b box) error {
 func (s *staircase) add(step degrees) {
 	s.steps = append(s.steps, step)
 	s.floor = max(s.floor, product(step)*s.keep)
-}
-
-// foldLeaves drops each node that has one edge, of at least the weight safe for
-// its side, and leaves that weight with its neighbour. In a box below safe such a
-// leaf stays exactly as long as its neighbour. Without this, a star takes quadratic time.
-func (c *core) foldLeaves(safe degrees) {
-	for v := range c.nodes() {
-		if c.gone[v] || c.inner[v].Less(safe[c.sideOf(v)]) {
-			continue
-		}
-		arc := c.first[v]
-		for arc < c.first[v+1] && c.gone[c.head[arc]] {
-			arc++
-		}
-		if arc < c.first[v+1] && c.weight(arc) == c.inner[v] {
-			c.drop(v)
-		}
-	}
 }

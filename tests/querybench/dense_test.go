@@ -79,18 +79,26 @@ func (c *attentive) Err() error {
 	return c.Context.Err()
 }
 
-// BenchmarkShapes searches a million edges. Beside the time it reports how late a cancellation could have been noticed.
+// BenchmarkShapes searches a million edges for at most 20 seconds. Beside the time it reports
+// how late a cancellation could have been noticed, and what a search that ran out of time left open.
 func BenchmarkShapes(b *testing.B) {
 	for _, shape := range shapes {
 		b.Run(shape.name, func(b *testing.B) {
 			edges := generate(shape.ends, 1_000_000, 1)
 			run := func(name string, o algo.DensestOptions) {
 				b.Run(name, func(b *testing.B) {
-					ctx := &attentive{Context: b.Context(), asked: time.Now()}
 					for b.Loop() {
-						must(algo.Densest(ctx, edges, o))
+						limited, cancel := context.WithTimeout(b.Context(), 20*time.Second)
+						ctx := &attentive{Context: limited, asked: time.Now()}
+						s, err := algo.Densest(ctx, edges, o)
+						cancel()
+						b.ReportMetric(float64(ctx.longest.Milliseconds()), "ms-to-stop")
+						if err != nil {
+							b.ReportMetric(1, "timeouts")
+						} else if o.Exact && !s.Optimal {
+							b.ReportMetric(s.UpperBound/s.Density()-1, "gap")
+						}
 					}
-					b.ReportMetric(float64(ctx.longest.Milliseconds()), "ms-to-stop")
 				})
 			}
 			run("exact", algo.DensestOptions{Exact: true})
