@@ -3,6 +3,7 @@ package daemon
 import (
 	"context"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
@@ -114,16 +115,16 @@ func (w *writer) inputs() (<-chan *request, <-chan ingest.Batch) {
 	return nil, w.topic.consumer.Batches()
 }
 
-// gather passes first to take, and then whatever else is queued, while the batch has room.
-func gather[T any](w *writer, first T, queue <-chan T, take func(T)) {
+// gatherRequests takes first, and then whatever else is queued, while the batch has room.
+func (w *writer) gatherRequests(first *request) {
 	room := min(maxBatch, w.MaxEdges-w.engine.State().Edges)
-	for take(first); len(w.batch) < room; {
+	for r := first; ; {
+		w.batch = append(w.batch, r.updates...)
+		if w.waiting, r.updates = append(w.waiting, r), nil; len(w.batch) >= room {
+			return
+		}
 		select {
-		case next, open := <-queue:
-			if !open {
-				return
-			}
-			take(next)
+		case r = <-w.requests:
 		default:
 			return
 		}
@@ -136,10 +137,7 @@ func (w *writer) applyRequests(first *request) error {
 		return nil
 	}
 	taken := len(w.waiting)
-	gather(w, first, w.requests, func(r *request) {
-		w.batch = append(w.batch, r.updates...)
-		w.waiting, r.updates = append(w.waiting, r), nil
-	})
+	w.gatherRequests(first)
 	state, err := w.applyBatch()
 	for _, r := range w.waiting[taken:] {
 		r.state = state
@@ -149,10 +147,14 @@ func (w *writer) applyRequests(first *request) error {
 }
 
 func (w *writer) applyRecords(first ingest.Batch) error {
-	var taken []ingest.Batch
-	gather(w, first, w.topic.consumer.Batches(), func(b ingest.Batch) {
-		w.batch, taken = append(w.batch, b.Updates...), append(taken, b)
-	})
+	taken, count := w.gatherRecords(first), 0
+	for _, b := range taken {
+		count += len(b.Updates)
+	}
+	w.batch = slices.Grow(w.batch, count)
+	for i := range taken {
+		w.batch, taken[i].Updates = append(w.batch, taken[i].Updates...), nil
+	}
 	_, err := w.applyBatch()
 	for _, b := range taken { // only now, so that a lag of 0 means visible
 		// After a crash, a record that was too new might be accepted, and --from latest would mean

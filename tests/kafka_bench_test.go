@@ -56,20 +56,22 @@ func discard(b *testing.B, topic *kafkatest.Topic, seen func(ingest.Batch) (enou
 	must(b, consumer.Run(ctx))
 }
 
+func caseName(flags string) string { return cmp.Or(strings.TrimPrefix(flags, "--"), "defaults") }
+
 // BenchmarkKafkaBacklog times a new daemon from its launch until all of a topic is visible, with every index and checkpoints.
 func BenchmarkKafkaBacklog(b *testing.B) {
 	updates := mathOverflow(b)
 	topic, _ := filledTopic(b, updates)
 	binary(b)
-	for _, window := range []string{"30d", "365d"} {
-		b.Run("window="+window, func(b *testing.B) {
+	for _, flags := range []string{"--window=30d", "--window=365d", ""} {
+		b.Run(caseName(flags), func(b *testing.B) {
 			var bare, full time.Duration
 			for b.Loop() {
 				began, count := time.Now(), 0
 				discard(b, topic, func(batch ingest.Batch) bool { count += len(batch.Updates); return count == len(updates) })
 				bare += time.Since(began)
 
-				s := newServer(b, reading(topic, "--window", window)...)
+				s := newServer(b, reading(topic, strings.Fields(flags)...)...)
 				began = time.Now()
 				s.launch()
 				s.awaitSeq(len(updates))
@@ -173,7 +175,7 @@ func BenchmarkKafkaLatency(b *testing.B) {
 	})
 
 	for _, flags := range []string{"", "--window=30d"} {
-		b.Run(cmp.Or(strings.TrimPrefix(flags, "--"), "defaults"), func(b *testing.B) {
+		b.Run(caseName(flags), func(b *testing.B) {
 			topic, producer := filledTopic(b, backlog)
 			s := serve(b, reading(topic, strings.Fields(flags)...)...)
 			s.awaitPageRank(len(backlog))
