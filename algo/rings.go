@@ -14,11 +14,11 @@ import (
 type Ring struct {
 	Sources, Targets []int32 // each sorted by ID
 	Edges            []Edge  // all that run from Sources to Targets
-	Back             int     // edges that run from Targets to Sources
 	// Expected is how many Edges a random graph of the same degrees has.
 	Expected float64
 	// Score is the evidence against that random graph, in nats, less the cost
-	// of naming the members, and discounted for edges back. It is positive.
+	// of naming the members, and discounted for edges from Targets to
+	// Sources. It is positive.
 	Score float64
 }
 
@@ -46,7 +46,7 @@ func Rings(ctx context.Context, n int, edges []Edge, id func(int32) string, top 
 				side[j] = byID[r]
 			}
 		}
-		rings[i] = Ring{Sources: f.Sources, Targets: f.Targets, Back: f.Back, Expected: f.Expected, Score: f.Score}
+		rings[i] = Ring{Sources: f.Sources, Targets: f.Targets, Expected: f.Expected, Score: f.Score}
 	}
 	collectRingEdges(rings, n, edges)
 	return rings, nil

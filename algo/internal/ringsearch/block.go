@@ -1,12 +1,23 @@
 package ringsearch
 
-import "slices"
+import (
+	"math/rand/v2"
+	"slices"
+)
 
 // block is a set of source nodes and target nodes. Its lists are never changed
 // in place, so copies may share them.
 type block struct {
 	members [2][]int32
 	tally
+}
+
+func blockOf(nodes []int32) block {
+	var b block
+	for _, v := range nodes {
+		b.include(v)
+	}
+	return b
 }
 
 func (b *block) include(node int32) {
@@ -36,7 +47,13 @@ func (b block) vertices(side int) []int32 {
 	return vertices
 }
 
-func (b block) same(c block) bool {
-	return slices.Equal(b.vertices(sourceSide), c.vertices(sourceSide)) &&
-		slices.Equal(b.vertices(targetSide), c.vertices(targetSide))
+// fingerprint is the same for blocks of the same members, and almost never otherwise.
+func (b block) fingerprint() uint64 {
+	var sum uint64
+	for _, members := range b.members {
+		for _, v := range members {
+			sum += rand.NewPCG(uint64(v), 0).Uint64()
+		}
+	}
+	return sum
 }

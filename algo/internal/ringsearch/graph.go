@@ -77,6 +77,20 @@ func (g *Graph) neighbours(v int32) []int32 {
 	return g.adjacent[g.start[v]:][:g.degree[v]]
 }
 
+func (g *Graph) joined(v, w int32) bool {
+	_, found := slices.BinarySearch(g.neighbours(v), w)
+	return found
+}
+
+// volume sums the nodes' degrees.
+func (g *Graph) volume(nodes []int32) int {
+	sum := 0
+	for _, v := range nodes {
+		sum += int(g.degree[v])
+	}
+	return sum
+}
+
 func (g *Graph) clone() *Graph {
 	c := *g
 	c.degree, c.adjacent = slices.Clone(g.degree), slices.Clone(g.adjacent)

@@ -7,10 +7,8 @@ import (
 const (
 	// minSide is the fewest sources, and targets, of a ring.
 	minSide = 3
-	// minOdds is the least contrast of a ring, and seedOdds of a seed.
-	minOdds, seedOdds = 12, 4
-	// fringe: a member has at least a third of the usual member's edges.
-	fringe = 3
+	// minContrast is the least contrast of a ring.
+	minContrast = 12
 	// mutualDiscount is the part of its score that a block loses if as many
 	// edges run back as forth, as they do among friends and colleagues.
 	mutualDiscount = 0.8
@@ -32,6 +30,12 @@ func (t *tally) add(u tally) {
 }
 
 func (t *tally) count() int { return t.size[sourceSide] + t.size[targetSide] }
+
+// returns counts the edges that run against a block, from its targets to its sources.
+type returns struct {
+	back     int // all of them
+	answered int // those that are the reverse of one of its edges
+}
 
 // expected is the block's edges in a random graph of the same degrees.
 func (g *Graph) expected(t tally) float64 {
@@ -81,8 +85,8 @@ func (g *Graph) fit(t tally) float64 {
 
 // score is positive for a ring. It is fit, held to a higher standard: real
 // graphs are not random, and their ordinary groups fit well too.
-func (g *Graph) score(t tally, back int) float64 {
-	if g.fit(t) <= 0 || g.contrast(t) < minOdds {
+func (g *Graph) score(t tally, r returns) float64 {
+	if g.fit(t) <= 0 || g.contrast(t) < minContrast {
 		return 0
 	}
 	edges, expected := float64(t.edges), g.expected(t)
@@ -92,8 +96,10 @@ func (g *Graph) score(t tally, back int) float64 {
 	devotion := edges / float64(min(t.volume[sourceSide], t.volume[targetSide]))
 	evidence := max(excess, devotion*g.surprise(t))
 	// An edge and its answer are one observation, not two.
-	mutual := min(1, float64(back)/edges)
-	return (evidence*(1-mutual/2) - g.naming(t)) * (1 - mutualDiscount*mutual)
+	evidence *= 1 - min(1, float64(r.answered)/edges)/2
+	// The sizes of the two sides have to be named too.
+	naming := g.naming(t) + math.Log(float64(g.size[sourceSide])*float64(g.size[targetSide]))
+	return (evidence - naming) * (1 - mutualDiscount*min(1, float64(r.back)/edges))
 }
 
 func xLogX(x float64) float64 {

@@ -1,9 +1,9 @@
 // Package ringsearch finds the blocks of a directed graph that their members'
 // degrees do not explain. Ties go to the lower vertex number.
 //
-// A peel that removes hubs first gives seeds (seeds.go), each seed climbs to a
-// block that fits well (refine.go), and the blocks that score (score.go) are
-// taken one at a time, each out of what the earlier ones left.
+// Peels that remove hubs first give seeds (seeds.go), and each climbs to a block
+// that fits well (refine.go). The blocks that score (score.go) are taken one at a
+// time, each out of what the earlier ones left, and settled (settle.go).
 package ringsearch
 
 import (
@@ -12,18 +12,21 @@ import (
 	"slices"
 )
 
+// leastTaken is how many rings are taken before the best are chosen. A block's
+// final score is known only once it is taken, and top should not change the order.
+const leastTaken = 50
+
 // Ring is a block that [Search] found.
 type Ring struct {
 	Sources, Targets []int32 // sorted
-	Back             int
 	Expected, Score  float64
 }
 
 // candidate is a block that scores.
 type candidate struct {
 	block
-	back  int
-	score float64
+	returns returns
+	score   float64
 }
 
 type search struct {
@@ -32,6 +35,7 @@ type search struct {
 	// would look like one too.
 	whole, rest *refiner
 	candidates  []candidate
+	proposed    map[uint64]bool // by fingerprint
 	found       []candidate
 }
 
@@ -40,11 +44,11 @@ func Search(ctx context.Context, g *Graph, top int) ([]Ring, error) {
 	if g.edges == 0 {
 		return nil, nil
 	}
-	s := &search{whole: newRefiner(g), rest: newRefiner(g.clone())}
+	s := &search{whole: newRefiner(g), rest: newRefiner(g.clone()), proposed: map[uint64]bool{}}
 	for seed := range seeds(ctx, s.rest.g) {
 		s.propose(s.rest.climb(seed))
 	}
-	for len(s.candidates) > 0 && len(s.found) < top && ctx.Err() == nil {
+	for len(s.candidates) > 0 && len(s.found) < max(top, leastTaken) && ctx.Err() == nil {
 		s.take(s.next())
 	}
 	if err := ctx.Err(); err != nil {
@@ -52,9 +56,9 @@ func Search(ctx context.Context, g *Graph, top int) ([]Ring, error) {
 	}
 
 	slices.SortStableFunc(s.found, byFallingScore)
-	rings := make([]Ring, len(s.found))
-	for i, c := range s.found {
-		rings[i] = Ring{c.vertices(sourceSide), c.vertices(targetSide), c.back, g.expected(c.tally), c.score}
+	rings := make([]Ring, min(top, len(s.found)))
+	for i, c := range s.found[:len(rings)] {
+		rings[i] = Ring{c.vertices(sourceSide), c.vertices(targetSide), g.expected(c.tally), c.score}
 	}
 	return rings, nil
 }
@@ -63,17 +67,19 @@ func byFallingScore(a, b candidate) int { return cmp.Compare(b.score, a.score) }
 
 // judge scores a block that has been measured on g.
 func (s *search) judge(g *Graph, b block) candidate {
-	if g.score(b.tally, 0) <= 0 {
+	if g.score(b.tally, returns{}) <= 0 {
 		return candidate{}
 	}
-	back := s.whole.measure(b.mirror()).edges
-	return candidate{b, back, g.score(b.tally, back)}
+	r := s.whole.returns(b)
+	return candidate{b, r, g.score(b.tally, r)}
 }
 
 func (s *search) propose(b block) {
-	if slices.ContainsFunc(s.candidates, func(c candidate) bool { return c.tally == b.tally && c.same(b) }) {
+	key := b.fingerprint()
+	if s.proposed[key] {
 		return
 	}
+	s.proposed[key] = true
 	if c := s.judge(s.rest.g, b); c.score > 0 {
 		s.candidates = append(s.candidates, c)
 	}
@@ -85,15 +91,32 @@ func (s *search) propose(b block) {
 func (s *search) next() candidate {
 	slices.SortStableFunc(s.candidates, byFallingScore)
 	best := 0
-	for i := 1; i < len(s.candidates); i++ {
-		whole, part := s.candidates[best], s.candidates[i]
-		if part.count() < whole.count() && s.rest.splits(whole.block, part.block) {
-			best = i
-		}
+	for part := s.partOf(best); part >= 0; part = s.partOf(best) {
+		best = part
 	}
 	c := s.candidates[best]
 	s.candidates = slices.Delete(s.candidates, best, best+1)
 	return c
+}
+
+// partOf returns the first later candidate that lies mostly in the i-th and
+// splits it, or -1.
+func (s *search) partOf(i int) int {
+	whole := s.candidates[i].block
+	var inside []int
+	s.rest.mark(whole, true)
+	for j := i + 1; j < len(s.candidates); j++ {
+		if part := s.candidates[j].block; part.count() < whole.count() && 2*s.rest.countMarked(part) > part.count() {
+			inside = append(inside, j)
+		}
+	}
+	s.rest.mark(whole, false)
+	for _, j := range inside {
+		if s.rest.splits(whole, s.candidates[j].block) {
+			return j
+		}
+	}
+	return -1
 }
 
 // take settles c's membership, records it, and removes its edges.
@@ -106,7 +129,7 @@ func (s *search) take(c candidate) {
 	}
 	s.remove(c.block)
 	// Where edges come in pairs, the mirror image is the same ring.
-	if 2*c.back > c.edges {
+	if 2*c.returns.back > c.edges {
 		s.remove(s.rest.measure(c.mirror()))
 	}
 }
@@ -119,13 +142,13 @@ func (s *search) remove(b block) {
 	others := s.candidates
 	s.candidates = nil
 	for _, other := range others {
-		switch left := s.rest.unmarked(other.block); {
-		case left.count() == other.count():
-			if other.score = s.rest.g.score(other.tally, other.back); other.score > 0 {
+		switch taken := s.rest.countMarked(other.block); {
+		case taken == 0:
+			if other.score = s.rest.g.score(other.tally, other.returns); other.score > 0 {
 				s.candidates = append(s.candidates, other)
 			}
-		case 4*left.count() > other.count():
-			touched = append(touched, left)
+		case 4*taken < 3*other.count():
+			touched = append(touched, s.rest.unmarked(other.block))
 		}
 	}
 	s.rest.mark(b, false)

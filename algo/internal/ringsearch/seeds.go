@@ -10,25 +10,47 @@ import (
 	"github.com/thicket-graph/thicket/internal/unionfind"
 )
 
-var (
-	bothSides   = [2]bool{true, true}
-	sourcesOnly = [2]bool{sourceSide: true}
-	targetsOnly = [2]bool{targetSide: true}
+const (
+	// seedContrast is the least contrast of a stage that is worth a climb.
+	seedContrast = 4
+	// deepCore is the least k whose whole core is a seed.
+	deepCore = 6
 )
 
-// peels lists the k-cores to peel, by rising k, and whose hubs go first. Sparing
-// one side finds rings whose members on that side are busy, real accounts.
+// peels lists the k-cores to peel, by rising k, and the order to remove their nodes in.
 var peels = []struct {
 	k     int32
-	sides [2]bool
+	order func(*peeler) []int32
 }{
-	{2, bothSides},
-	{3, bothSides}, {3, sourcesOnly}, {3, targetsOnly},
-	{4, bothSides},
-	{6, bothSides}, {6, sourcesOnly}, {6, targetsOnly},
-	{9, bothSides},
-	{14, bothSides},
-	{20, bothSides},
+	{2, hubsFirst},
+	{3, hubsFirst}, {3, hubsOf(sourceSide)}, {3, hubsOf(targetSide)},
+	{3, wellConnectedOf(sourceSide)}, {3, wellConnectedOf(targetSide)},
+	{4, hubsFirst},
+	{6, hubsFirst}, {6, hubsOf(sourceSide)}, {6, hubsOf(targetSide)},
+	{9, hubsFirst},
+	{14, hubsFirst},
+	{20, hubsFirst},
+}
+
+func hubsFirst(p *peeler) []int32 { return p.core }
+
+// hubsOf spares the other side, where a ring may have busy, real accounts.
+func hubsOf(side int) func(*peeler) []int32 {
+	return func(p *peeler) []int32 {
+		return slices.DeleteFunc(slices.Clone(p.core), func(v int32) bool { return sideOf(v) != side })
+	}
+}
+
+// wellConnectedOf goes by the mean degree of a node's neighbours. A ring of
+// thousands makes hubs of its customers, but no hub follows them.
+func wellConnectedOf(side int) func(*peeler) []int32 {
+	return func(p *peeler) []int32 {
+		nodes, company := hubsOf(side)(p), make([]int32, p.g.nodes())
+		for _, v := range nodes {
+			company[v] = int32(p.g.volume(p.g.neighbours(v)) / int(p.g.degree[v]))
+		}
+		return byFalling(company)
+	}
 }
 
 // seeds yields blocks worth improving, until ctx ends. They are influential
@@ -42,8 +64,11 @@ func seeds(ctx context.Context, g *Graph) iter.Seq[block] {
 			if ctx.Err() != nil {
 				return
 			}
-			p.shrink(next.k)
-			p.rewind(p.peel(next.k, next.sides))
+			// A ring that is much of the graph is most of a deep core, and stands out from nothing else.
+			if p.shrink(next.k) && next.k >= deepCore && !yield(blockOf(p.core)) {
+				return
+			}
+			p.rewind(p.peel(next.k, next.order(p)))
 			for _, s := range p.stages {
 				if ctx.Err() != nil || !yield(p.block(s)) {
 					return
@@ -84,7 +109,7 @@ func newPeeler(g *Graph) *peeler {
 	n := g.nodes()
 	return &peeler{
 		g:          g,
-		core:       byFallingDegree(g),
+		core:       byFalling(g.degree),
 		ties:       slices.Clone(g.degree),
 		left:       make([]int32, n),
 		sets:       unionfind.New(n),
@@ -93,22 +118,23 @@ func newPeeler(g *Graph) *peeler {
 	}
 }
 
-func byFallingDegree(g *Graph) []int32 {
-	before := make([]int32, slices.Max(g.degree)+1)
-	for _, d := range g.degree {
-		before[d]++
+// byFalling lists the nodes whose key is positive, greatest first.
+func byFalling(keys []int32) []int32 {
+	before := make([]int32, slices.Max(keys)+1)
+	for _, key := range keys {
+		before[key]++
 	}
 	total := int32(0)
-	for d, count := range slices.Backward(before) {
-		before[d] = total
+	for key, count := range slices.Backward(before) {
+		before[key] = total
 		total += count
 	}
-	nodes := make([]int32, total)
-	for v, d := range g.degree {
-		nodes[before[d]] = int32(v)
-		before[d]++
+	nodes, positive := make([]int32, total), before[0]
+	for v, key := range keys {
+		nodes[before[key]] = int32(v)
+		before[key]++
 	}
-	return nodes
+	return nodes[:positive]
 }
 
 // remove takes out v, and then every node left with fewer than k ties. It
@@ -128,8 +154,8 @@ func (p *peeler) remove(v int32, ties []int32, k int32) {
 	}
 }
 
-// shrink reduces the core to the k-core.
-func (p *peeler) shrink(k int32) {
+// shrink reduces the core to the k-core, and reports whether that changed it.
+func (p *peeler) shrink(k int32) bool {
 	p.order = p.order[:0]
 	for _, v := range p.core {
 		if 0 < p.ties[v] && p.ties[v] < k {
@@ -137,15 +163,16 @@ func (p *peeler) shrink(k int32) {
 		}
 	}
 	p.core = slices.DeleteFunc(p.core, func(v int32) bool { return p.ties[v] == 0 })
+	return len(p.order) > 0
 }
 
-// peel empties the k-core, hubs first, and returns where each step starts in
-// p.order. A step removes one hub of the given sides, and all that falls with it.
-func (p *peeler) peel(k int32, sides [2]bool) (steps []int) {
+// peel empties the k-core, and returns where each step starts in p.order. A step
+// removes the next of the nodes, and all that falls with it.
+func (p *peeler) peel(k int32, nodes []int32) (steps []int) {
 	copy(p.left, p.ties)
 	p.order = p.order[:0]
-	for _, v := range p.core {
-		if p.left[v] > 0 && sides[sideOf(v)] {
+	for _, v := range nodes {
+		if p.left[v] > 0 {
 			steps = append(steps, len(p.order))
 			p.remove(v, p.left, k)
 		}
@@ -167,7 +194,7 @@ func (p *peeler) rewind(steps []int) {
 		if bits.Len(uint(c.count())) > bits.Len(uint(c.best.count)) {
 			p.keepBest(c)
 		}
-		if p.g.contrast(c.tally) < seedOdds {
+		if p.g.contrast(c.tally) < seedContrast {
 			continue
 		}
 		if fit := p.g.fit(c.tally); !math.IsInf(fit, -1) && (c.best.count == 0 || fit > c.best.fit) {
