@@ -1,10 +1,15 @@
 package rings
 
 import (
+	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
+	"regexp"
 	"strings"
+	"unicode/utf8"
 
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
@@ -12,8 +17,15 @@ import (
 // Ignore is the set of known-good IDs that detection leaves out.
 type Ignore map[string]bool
 
-// ReadIgnore reads a file of one ID a line. Blank lines and lines that start
-// with # are skipped, and an ID may be quoted as in CSV. No path gives no IDs.
+var (
+	quotedID = regexp.MustCompile(`^"((?:[^"]|"")*)"\s*(?:$|[,;\t#])`)
+	// What follows an unquoted ID is a note, in a list and in a table.
+	listNote  = regexp.MustCompile(`\t|\s#(?:\s|$)`)
+	tableNote = regexp.MustCompile(`[,;\t]`)
+)
+
+// ReadIgnore reads a file of one ID a line, or the first column of a .csv file.
+// docs/rings.md gives the format. No path gives no IDs.
 func ReadIgnore(path string) (Ignore, error) {
 	ignore := Ignore{}
 	if path == "" {
@@ -23,22 +35,44 @@ func ReadIgnore(path string) (Ignore, error) {
 	if err != nil {
 		return nil, fmt.Errorf("ignore list: %w", err)
 	}
-	text, _, err := transform.String(unicode.BOMOverride(transform.Nop), string(data))
+	text, err := decode(data)
 	if err != nil {
 		return nil, fmt.Errorf("ignore list %s: %w", path, err)
 	}
-	if strings.ContainsRune(text, 0) {
-		return nil, fmt.Errorf("ignore list %s: not a text file of one ID a line", path)
+	note := listNote
+	if strings.EqualFold(filepath.Ext(path), ".csv") {
+		note = tableNote
 	}
-	for line := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == '\n' || r == '\r' }) {
-		id := strings.TrimSpace(line)
-		if id == "" || id[0] == '#' {
-			continue
+	for i, line := range strings.Split(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text), "\n") {
+		// Files that were joined have a byte-order mark in the middle.
+		line = strings.TrimSpace(strings.TrimPrefix(line, "\ufeff"))
+		switch quoted := quotedID.FindStringSubmatch(line); {
+		case quoted != nil:
+			ignore[strings.ReplaceAll(quoted[1], `""`, `"`)] = true
+		case strings.HasPrefix(line, `"`):
+			return nil, fmt.Errorf("ignore list %s, line %d: %.60q does not end its quotes with the ID", path, i+1, line)
+		case !strings.HasPrefix(line, "#"):
+			ignore[strings.TrimSpace(note.Split(line, 2)[0])] = true
 		}
-		if len(id) > 2 && id[0] == '"' && id[len(id)-1] == '"' {
-			id = strings.ReplaceAll(id[1:len(id)-1], `""`, `"`)
-		}
-		ignore[id] = true
 	}
+	delete(ignore, "")
 	return ignore, nil
+}
+
+// decode takes the encodings that edge lists come in, so that the IDs of both match.
+func decode(data []byte) (string, error) {
+	data, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), data)
+	if err != nil {
+		return "", err
+	}
+	text := string(data)
+	switch {
+	case strings.ContainsRune(text, 0):
+		return "", errors.New("not a text file of one ID a line: save it as UTF-8")
+	case utf8.ValidString(text):
+		return text, nil
+	case strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf && r != utf8.RuneError }):
+		return "", errors.New("only a part of it is UTF-8: save it in one encoding")
+	}
+	return charmap.Windows1252.NewDecoder().String(text)
 }
