@@ -85,7 +85,7 @@ func savedForms() map[string]string {
 		"microseconds":    form("", "SRC DST W TIME000000", ""),
 		"nanoseconds":     form("", "SRC DST W TIME000000000", ""),
 		"exponents":       strings.ReplaceAll(form("", "SRC DST W TIMEe+09", ""), " 17", " 1.7"),
-		"spreadsheet days": strings.NewReplacer("timestamp", "date", "1700000000", "45244.92592593", "1700000060", "45244.92662037",
+		"spreadsheet days": strings.NewReplacer("1700000000", "45244.92592593", "1700000060", "45244.92662037",
 			"1700000120", "45244.92731481", "1700086400", "45245.92592593").Replace(cleanCSV),
 		"an offset":     strings.ReplaceAll(form("", "SRC DST W TIME -0500", time.DateTime), " 22:", " 17:"),
 		"a zone's name": strings.ReplaceAll(form("", "SRC,DST,W,TIME EST", time.DateTime), " 22:", " 17:"),
@@ -94,6 +94,8 @@ func savedForms() map[string]string {
 		"JSON array":    strings.TrimSuffix(form("[\n", object+",", ""), ",\n") + "]",
 		"JSON, nested":  form("", "{\n \"from\": {\"id\": \"SRC\"},\n \"to\": {\"id\": \"DST\"},\n \"amount\": \"W\", \"created_at\": \"TIME\"\n}", time.RFC3339),
 		"JSON document": strings.TrimSuffix(form(`{"count":4,"data":[`, object+",", ""), ",\n") + `],"next":null}`,
+		"fenced CSV":    "```csv\n" + cleanCSV + "```\n",
+		"fenced JSON":   form("```json\n// exported\n", object, "") + "```\n",
 		"NetworkX":      form("", "SRC DST {'weight': W, 'time': TIME}", ""),
 	}
 	for _, layout := range []string{

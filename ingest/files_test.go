@@ -124,31 +124,38 @@ var readings = map[string]struct {
 	"title, no header":    {text: "Who follows whom here\n1 2\n2 3\n", want: "1>2 2>3"},
 	"repeat and loop":     {text: "a b\na b\na a\n", want: "a>b a>b a>a"},
 
-	"SNAP":             {text: "# Directed graph\n# Nodes: 2 Edges: 1\n# FromNodeId\tToNodeId\n0\t1\n", want: "0>1"},
-	"SNAP undirected":  {text: "# Undirected graph: x.txt\n0\t1\n", want: "0>1 1>0"},
-	"KONECT sym":       {text: "% sym unweighted\n% 2 2 2\n1 2\n2 2\n", want: "1>2 2>1 2>2"},
-	"KONECT bip":       {text: "% bip unweighted\n1 1\n1 2\n", want: "src:1>dst:1 src:1>dst:2"},
-	"KONECT dynamic":   {text: "% asym dynamic\n1 2 +1 5\n1 2 -1 5\n1 2 +1 5\n", want: "1>2@5 -1>2@5 1>2@5"},
-	"KONECT -1 count":  {text: "% asym unweighted\n1 2 +1 5\n1 2 -1 6\n", want: "1>2@5 -1>2@6"},
-	"KONECT signed":    {text: "% asym signed\n1 2 1 5\n1 2 -1 6\n", want: "1>2@5 1>2@6*-1"},
-	"KONECT tabs":      {text: "% asym positive\n1 2\t3 5\n2 1\t1 6\n", want: "1>2@5*3 2>1@6"},
-	"signs, no banner": {text: "1 2 1\n2 3 -1\n", want: "1>2 2>3*-1"},
-	"Network Repo":     {text: "%comment\n1,2,1,1700000000\n2,3,2,1700000001\n", want: "1>2@1700000000 2>3@1700000001*2"},
-	"matrix":           {text: "%%MatrixMarket matrix coordinate real general\n%\n3 3 2\n1 2 .5\n3 1 2e0\n", want: "1>2*0.5 3>1*2"},
-	"symmetric matrix": {text: "%MatrixMarket matrix coordinate pattern symmetric\n3 3 1\n2 1\n", want: "2>1 1>2"},
-	"oblong matrix":    {text: "%%MatrixMarket matrix coordinate pattern general\n2 3 1\n1 1\n", want: "src:1>dst:1"},
-	"MovieLens":        {text: "1::11::5::978300760\n2::11::3::978302109\n", want: "1>11@978300760*5 2>11@978302109*3"},
-	"JODIE":            {text: "user_id,item_id,timestamp,state_label,comma_separated_list_of_features\n0,1,0.0,0,.1,.2\n1,2,36.0,0,.1,.2\n", want: "0>1@0 1>2@36"},
-	"Gephi":            {text: "Source,Target,Type,Id,Weight\na,b,Undirected,0,2\nb,c,Directed,1,1\n", want: "a>b*2 b>a*2 b>c"},
-	"Neo4j":            {text: ":START_ID,role,:END_ID,:TYPE\na,x,b,KNOWS\n", want: "a>b"},
-	"NetworkX":         {text: "a b {}\nb c {'weight': 2.5, 'note': 'x, y'}\n", want: "a>b b>c*2.5"},
-	"node-link":        {text: `{"directed":false,"nodes":[{"id":1}],"links":[{"source":1,"target":2}],"graph":{}}`, want: "1>2 2>1"},
-	"row with a list":  {text: `{"src":"a","dst":"b","links":[{"source":1,"target":2}]}`, want: "a>b"},
-	"pairs in JSON":    {text: `[["a","b"],["b","c"]]`, want: "a>b b>c"},
-	"ops in a column":  {text: "user,friend,action,ts\na,b,follow,5\na,b,unfollow,5\n", want: "a>b@5 -a>b@5"},
-	"only a tick":      {text: `{"op":"tick","time":1700000000}`, want: "tick@1700000000"},
-	"only a removal":   {text: `{"op":"remove_vertex","vertex":"a"}`, want: "-a"},
-	"only influence":   {options: options{NeedTimes: true}, text: `{"op":"influence","vertex":"a","value":2}`, want: "a=2"},
+	"SNAP":                  {text: "# Directed graph\n# Nodes: 2 Edges: 1\n# FromNodeId\tToNodeId\n0\t1\n", want: "0>1"},
+	"SNAP undirected":       {text: "# Undirected graph: x.txt\n0\t1\n", want: "0>1 1>0"},
+	"KONECT sym":            {text: "% sym unweighted\n% 2 2 2\n1 2\n2 2\n", want: "1>2 2>1 2>2"},
+	"KONECT bip":            {text: "% bip unweighted\n1 1\n1 2\n", want: "src:1>dst:1 src:1>dst:2"},
+	"KONECT dynamic":        {text: "% asym dynamic\n1 2 +1 5\n1 2 -1 5\n1 2 +1 5\n", want: "1>2@5 -1>2@5 1>2@5"},
+	"KONECT -1 count":       {text: "% asym unweighted\n1 2 +1 5\n1 2 -1 6\n", want: "1>2@5 -1>2@6"},
+	"KONECT signed":         {text: "% asym signed\n1 2 1 5\n1 2 -1 6\n", want: "1>2@5 1>2@6*-1"},
+	"KONECT tabs":           {text: "% asym positive\n1 2\t3 5\n2 1\t1 6\n", want: "1>2@5*3 2>1@6"},
+	"signs, no banner":      {text: "1 2 1\n2 3 -1\n", want: "1>2 2>3*-1"},
+	"Network Repo":          {text: "%comment\n1,2,1,1700000000\n2,3,2,1700000001\n", want: "1>2@1700000000 2>3@1700000001*2"},
+	"matrix":                {text: "%%MatrixMarket matrix coordinate real general\n%\n3 3 2\n1 2 .5\n3 1 2e0\n", want: "1>2*0.5 3>1*2"},
+	"symmetric matrix":      {text: "%MatrixMarket matrix coordinate pattern symmetric\n3 3 1\n2 1\n", want: "2>1 1>2"},
+	"oblong matrix":         {text: "%%MatrixMarket matrix coordinate pattern general\n2 3 1\n1 1\n", want: "src:1>dst:1"},
+	"MovieLens":             {text: "1::11::5::978300760\n2::11::3::978302109\n", want: "1>11@978300760*5 2>11@978302109*3"},
+	"JODIE":                 {text: "user_id,item_id,timestamp,state_label,comma_separated_list_of_features\n0,1,0.0,0,.1,.2\n1,2,36.0,0,.1,.2\n", want: "0>1@0 1>2@36"},
+	"R":                     {text: "\"from\" \"to\"\n\"1\" \"a\" \"b\"\n\"2\" \"b\" \"c\"\n", want: "a>b b>c"},
+	"user and target":       {text: "ACTIONID\tUSERID\tTARGETID\n0\t5\t6\n", want: "5>6"},
+	"user aside":            {text: "user,source,target\nx,a,b\n", want: "a>b"},
+	"start and stop":        {text: "src,dst,stop_time,start_time\na,b,9,5\n", want: "a>b@5"},
+	"German":                {text: "Von;An;Betrag;Datum\na;b;1.234,50;14.11.2023\n", want: "a>b@1699920000*1234.5"},
+	"ones, then times":      {text: "1,2,1,7\n2,3,1,4\n", want: "2>3@4 1>2@7"},
+	"IDs as large as times": {text: "214328887 34428380 2\n117116707 380580781 1\n", want: "214328887>34428380*2 117116707>380580781"},
+	"Gephi":                 {text: "Source,Target,Type,Id,Weight\na,b,Undirected,0,2\nb,c,Directed,1,1\n", want: "a>b*2 b>a*2 b>c"},
+	"Neo4j":                 {text: ":START_ID,role,:END_ID,:TYPE\na,x,b,KNOWS\n", want: "a>b"},
+	"NetworkX":              {text: "a b {}\nb c {'weight': 2.5, 'note': 'x, y'}\n", want: "a>b b>c*2.5"},
+	"node-link":             {text: `{"directed":false,"nodes":[{"id":1}],"links":[{"source":1,"target":2}],"graph":{}}`, want: "1>2 2>1"},
+	"row with a list":       {text: `{"src":"a","dst":"b","links":[{"source":1,"target":2}]}`, want: "a>b"},
+	"pairs in JSON":         {text: `[["a","b"],["b","c"]]`, want: "a>b b>c"},
+	"ops in a column":       {text: "user,friend,action,ts\na,b,follow,5\na,b,unfollow,5\n", want: "a>b@5 -a>b@5"},
+	"only a tick":           {text: `{"op":"tick","time":1700000000}`, want: "tick@1700000000"},
+	"only a removal":        {text: `{"op":"remove_vertex","vertex":"a"}`, want: "-a"},
+	"only influence":        {options: options{NeedTimes: true}, text: `{"op":"influence","vertex":"a","value":2}`, want: "a=2"},
 	"every update": {
 		text: `{"op":"influence","vertex":"b","value":0.7}
 {"src":"a","dst":"b","time":1700000000,"weight":2.5}
@@ -169,6 +176,7 @@ var readings = map[string]struct {
 	"one unit for all":    {text: "a b 99999999000\nb c 100000001000\n", want: "a>b@99999999 b>c@100000001"},
 	"unit in the name":    {text: "src,dst,time_ms\na,b,1500\n", want: "a>b@1.5"},
 	"compact dates":       {text: "a b 20231114\n", want: "a>b@1699920000"},
+	"whole days":          {text: "src,dst,date\na,b,45244\n", want: "a>b@1699920000"},
 	"stable sort":         {text: "src,dst,op,time\na,b,add,9\na,b,remove,5\na,b,add,5\nc,d,add,5\n", want: "-a>b@5 a>b@5 c>d@5 a>b@9"},
 	"day first, late":     {text: "a,b,01/02/2024\nb,c,13/02/2024\n", want: "a>b@1706745600 b>c@1707782400"},
 
@@ -224,19 +232,23 @@ var refusals = map[string]struct {
 		text:    generate(50, func(i int) string { return fmt.Sprint(20*i, 1100+i*7%40, 1100+i*11%40) }),
 		mention: []string{"--columns time,src,dst"},
 	},
-	"window, no times": {options{NeedTimes: true}, "a b\n", []string{"no times", "--window"}},
-	"a year as a time": {options{From: "2004"}, "a b 1700000000\n", []string{"2004-01-01"}},
-	"no such column":   {options{Columns: "src=x"}, "a,b\n1,2\n", []string{"no column x"}},
-	"broken JSON":      {text: "{\"src\":1,\"dst\":2}\n{\"src\":1,\n", mention: []string{"line 2"}},
-	"cut JSON array":   {text: `[{"src":1,"dst":2},`, mention: []string{"truncated"}},
-	"cut document":     {text: `{"edges":[{"src":1,"dst":2}],"nodes":[1`, mention: []string{"truncated"}},
-	"JSON by columns":  {text: `{"src":{"0":"a"},"dst":{"0":"b"}}`, mention: []string{"records"}},
-	"deep JSON":        {text: `{"src":1,"dst":2,"x":` + strings.Repeat("[", 100) + strings.Repeat("]", 100) + "}", mention: []string{"nested"}},
-	"cut matrix":       {text: "%%MatrixMarket matrix coordinate pattern general\n3 3 2\n1 2\n", mention: []string{"promises 2"}},
-	"web page":         {text: "<!DOCTYPE html>\n<p>Not found</p>\n", mention: []string{"web page"}},
-	"LFS pointer":      {text: "version https://git-lfs.github.com/spec/v1\nsize 12\n", mention: []string{"LFS"}},
-	"binary":           {text: "\x00\x01\x02\x03\x04\x05\x00\x00 \x07", mention: []string{"not text"}},
-	"mixed encodings":  {text: "Zoë b\nZo\xeb c\n", mention: []string{"line 2", "UTF-8"}},
+	"large sources in order": {text: "1000000000 4000 5\n1000000007 35 1\n", mention: []string{"times or sources"}},
+	"years or seconds":       {text: generate(30, func(i int) string { return fmt.Sprint("a b ", 1990+i) }), mention: []string{"--time-format %Y"}},
+	"window, no times":       {options{NeedTimes: true}, "a b\n", []string{"no times", "--window"}},
+	"a year as a time":       {options{From: "2004"}, "a b 1700000000\n", []string{"2004-01-01"}},
+	"no such column":         {options{Columns: "src=x"}, "a,b\n1,2\n", []string{"no column x"}},
+	"days or seconds":        {text: "src,dst,time\na,b,45244\n", mention: []string{"--time-format excel"}},
+	"JSON, cut at first":     {text: "1,\"dst\":2}\n{\"src\":1,\"dst\":2}\n", mention: []string{"line 1", "JSON"}},
+	"broken JSON":            {text: "{\"src\":1,\"dst\":2}\n{\"src\":1,\n", mention: []string{"line 2"}},
+	"cut JSON array":         {text: `[{"src":1,"dst":2},`, mention: []string{"truncated"}},
+	"cut document":           {text: `{"edges":[{"src":1,"dst":2}],"nodes":[1`, mention: []string{"truncated"}},
+	"JSON by columns":        {text: `{"src":{"0":"a"},"dst":{"0":"b"}}`, mention: []string{"records"}},
+	"deep JSON":              {text: `{"src":1,"dst":2,"x":` + strings.Repeat("[", 100) + strings.Repeat("]", 100) + "}", mention: []string{"nested"}},
+	"cut matrix":             {text: "%%MatrixMarket matrix coordinate pattern general\n3 3 2\n1 2\n", mention: []string{"promises 2"}},
+	"web page":               {text: "<!DOCTYPE html>\n<p>Not found</p>\n", mention: []string{"web page"}},
+	"LFS pointer":            {text: "version https://git-lfs.github.com/spec/v1\nsize 12\n", mention: []string{"LFS"}},
+	"binary":                 {text: "\x00\x01\x02\x03\x04\x05\x00\x00 \x07", mention: []string{"not text"}},
+	"mixed encodings":        {text: "Zoë b\nZo\xeb c\n", mention: []string{"line 2", "UTF-8"}},
 }
 
 func TestRefusals(t *testing.T) {
@@ -269,6 +281,16 @@ func TestSummary(t *testing.T) {
 		"1 line skipped as a title; 1 bad row skipped, the first at line 5: dst: missing"
 	if got != want {
 		t.Errorf("\n got %s\nwant %s", got, want)
+	}
+}
+
+func TestIDsThatWereFloatsAreKeptAndPointedOut(t *testing.T) {
+	expectMention(t, expectRead(t, options{}, "src,dst\n1,2.0\n2,1.23457E+17\n", "1>2.0 2>1.23457E+17"), "2 IDs like 2.0")
+}
+
+func TestAMatrixWithoutItsBanner(t *testing.T) {
+	if got, _, err := readPaths(t, options{}, save(t, "m.mtx", "3 3 2\n1 2 4\n3 1 1\n")); got != "1>2*4 3>1" {
+		t.Errorf("%s, %v", got, err)
 	}
 }
 
@@ -312,6 +334,7 @@ func TestInfluenceFiles(t *testing.T) {
 		"vertex,value\n007,0.5\nann,2\n",
 		"\ufeffScores\r\n\r\nScore;Node\r\n0,5;007\r\n2;ann\r\n",
 		"who\tfollowers\n007\t0.5\nann\t2\n",
+		"Account,Metric\nvertex,value\n007,0.5\nann,2\n",
 		",0\n007,0.5\nann,2\n",
 		",id,name,pagerank\n0,007,James,0.5\n1,ann,Ann,2\n",
 		`{"007": 0.5, "ann": 2}`,

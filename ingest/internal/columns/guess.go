@@ -3,15 +3,11 @@ package columns
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 )
 
-const (
-	maxGuessed     = 32 // columns that are looked at for a role that no name settles
-	rowsToJudge    = 20 // in fewer, numbers can follow a pattern by chance
-	greatestRating = 10
-)
+// maxGuessed is how many columns are looked at for a role that no name settles.
+const maxGuessed = 32
 
 // Convention is what a file's format says of the columns after the two ends.
 type Convention int
@@ -114,6 +110,10 @@ func (s *Survey) Finish(convention Convention, needTimes bool) error {
 
 func holdsClocks(_ string, p *Profile) bool { return p.most(p.clocks) }
 
+func holdsNumbers(_ string, p *Profile) bool { return p.numeric() }
+
+func holdsText(_ string, p *Profile) bool { return !p.numeric() }
+
 // byPosition takes the first two columns that are left as the ends, and judges the others by their cells.
 func (s *Survey) byPosition(convention Convention, needTimes bool) error {
 	l := &s.Layout
@@ -146,9 +146,11 @@ func (s *Survey) byPosition(convention Convention, needTimes bool) error {
 		return s.timeAndWeight(needTimes)
 	}
 	// Text in third place may be the target, as in "ann follows bob". After two columns of numbers, it is a label.
-	third, src := s.Profiles[rest[0]], s.Profiles[l[Src]]
-	labelled := third != nil && !third.numeric() && (src == nil || src.numeric() && s.Profiles[l[Dst]].numeric())
-	doubtful := knewOneEnd || third == nil || !third.numeric() && !labelled || hasHeader(s.Names) && (l.Has(Time) || l.Has(Weight))
+	third, src, dst := s.Profiles[rest[0]], s.Profiles[l[Src]], s.Profiles[l[Dst]]
+	labelled := src.numeric() && dst.numeric()
+	// A header that names a time or a weight, and leaves three columns or more, may have the ends anywhere.
+	standOut := !src.numeric() && !dst.numeric() && len(s.free(holdsText)) == 0
+	doubtful := knewOneEnd || third == nil || !third.numeric() && !labelled || hasHeader(s.Names) && (l.Has(Time) || l.Has(Weight)) && !standOut
 	if doubtful && twins(s.Names[l[Src]], s.Names[l[Dst]]) {
 		return nil
 	} else if doubtful {
@@ -164,15 +166,16 @@ func (s *Survey) dropLeader(rest []int) ([]int, error) {
 	if first == nil || second == nil || third == nil || !first.numeric() {
 		return rest, nil
 	}
-	if first.SurelyTimes() && s.Layout[Time] == open && !second.SurelyTimes() && !third.SurelyTimes() {
-		if third.numeric() && !first.inOrder() {
+	if first.SurelyTimes() && s.Layout[Time] == open && second.greatest < first.least && !third.SurelyTimes() {
+		lopsided := third.greatest < second.greatest/10
+		if third.numeric() && (lopsided || !first.inOrder()) {
 			return nil, errors.New("the first column could hold times or sources: choose --columns time,src,dst or --columns src,dst,weight")
 		}
 		s.Layout[Time] = rest[0]
 		return rest[1:], nil
 	}
 	counts := first.rises == first.filled-1 && first.least <= 1 && first.greatest-first.least == float64(first.rises)
-	if counts && !third.numeric() && !second.numeric() {
+	if counts && (!third.numeric() && !second.numeric() || len(rest) > 3 && second.alike(third)) {
 		s.Profiles[rest[0]].filled = 0 // no role may take it
 		return rest[1:], nil
 	}
@@ -182,16 +185,6 @@ func (s *Survey) dropLeader(rest []int) ([]int, error) {
 	}
 	return rest, nil
 }
-
-// alike reports whether two columns of whole numbers are spread as if they were drawn from one set.
-func (p *Profile) alike(q *Profile) bool {
-	span := max(p.greatest, q.greatest) - min(p.least, q.least)
-	near := func(a, b, share float64) bool { return math.Abs(a-b) <= share*span }
-	return min(p.numbers, q.numbers) >= rowsToJudge && p.fractions+q.fractions == 0 && span > greatestRating &&
-		near(p.least, q.least, 0.1) && near(p.greatest, q.greatest, 0.1) && near(p.mean(), q.mean(), 0.4) && min(p.mean(), q.mean())-min(p.least, q.least) > span/10
-}
-
-func (p *Profile) mean() float64 { return p.sum / float64(p.numbers) }
 
 func (s *Survey) followConvention(convention Convention, rest []int) {
 	const thirdColumn = 2
@@ -216,6 +209,10 @@ func (s *Survey) timeAndWeight(needTimes bool) error {
 			return err
 		}
 	}
+	// Converters from KONECT keep its column of ones before the times.
+	if left := s.free(holdsNumbers); l[Time] == open && len(left) == 2 && s.Profiles[left[0]].least == 1 && s.Profiles[left[0]].greatest == 1 && !hasHeader(s.Names) {
+		l[Time] = left[1]
+	}
 	doubtful := s.free(func(_ string, p *Profile) bool { return p.perhapsTimes() })
 	if l[Time] == open && len(doubtful) > 0 {
 		if !needTimes || len(doubtful) > 1 {
@@ -223,37 +220,5 @@ func (s *Survey) timeAndWeight(needTimes bool) error {
 		}
 		l[Time] = doubtful[0]
 	}
-	return s.claimIf(Weight, func(_ string, p *Profile) bool { return p.numeric() })
+	return s.claimIf(Weight, holdsNumbers)
 }
-
-// SurelyTimes is true of dates, and of numbers that are Unix times of our age.
-func (p *Profile) SurelyTimes() bool {
-	return p.most(p.dates) || p.numeric() && (10*p.modern >= 9*p.numbers || p.compact == p.numbers || p.most(p.modern) && p.least == 0)
-}
-
-// inOrder allows a few steps back, as logs have.
-func (p *Profile) inOrder() bool { return p.numeric() && p.least >= 0 && p.rises > 10*p.falls }
-
-// countsUp is true of times that count from some start. Weights can be sorted too, but are then small or fractions.
-func (p *Profile) countsUp() bool {
-	if !p.inOrder() {
-		const day = 86400
-		return p.even() && p.least == 0 && p.greatest > day && p.numbers >= rowsToJudge
-	}
-	longTail := p.least > 0 && p.mean() < p.greatest/20
-	return !longTail && (p.fractions == 0 || p.least == 0) && (p.greatest > greatestRating || p.least == 0 && p.rises > 1)
-}
-
-// perhapsTimes is true of other sorted numbers, and of large ones that lack the long tail of weights.
-func (p *Profile) perhapsTimes() bool {
-	if p.inOrder() {
-		return p.fractions == 0 || p.numbers >= rowsToJudge
-	}
-	return p.even() && (p.least == 0 && p.greatest >= 1000 || p.least > 0 && p.greatest >= 1e4 && p.numbers >= rowsToJudge)
-}
-
-// even is true of whole numbers without a long tail.
-func (p *Profile) even() bool { return p.numeric() && p.fractions == 0 && p.mean() > p.greatest/5 }
-
-// OnlySigns reports whether the column holds just 1 and -1, which could also mean add and remove.
-func (p *Profile) OnlySigns() bool { return p.signs == p.filled && p.least < 0 }

@@ -86,7 +86,7 @@ func (l *Layout) Describe(names []string) string {
 
 // label is how --columns would refer to a column.
 func label(names []string, column int) string {
-	if names[column] == "" {
+	if name := names[column]; name == "" || slices.Index(names, name) != column {
 		return strconv.Itoa(column + 1)
 	}
 	return termtext.ID(names[column])

@@ -13,7 +13,7 @@ var pairs = [][2]string{
 	{"src source", "dst target tgt trg dest destination sink"},
 	{"from", "to"},
 	{"origin orig", "dest destination"},
-	{"follower", "followee followed following leader user"},
+	{"follower", "followee followed following leader"},
 	{"user", "followee followed following friend"},
 	{"sender", "receiver recipient"},
 	{"payer", "payee"},
@@ -25,7 +25,7 @@ var pairs = [][2]string{
 	{"nameorig", "namedest"},
 	{"retweeter", "retweeted"},
 	{"trustor truster", "trustee"},
-	{"startid startnode", "endid endnode"},
+	{"startid startnode startstation", "endid endnode endstation"},
 	{"head", "tail"},
 	{"u", "i v"},
 	{"i", "j"},
@@ -36,24 +36,31 @@ var pairs = [][2]string{
 	{"user customer reviewer", itemWords},
 }
 
+// weakPairs count only if no other pair is there: a user may be just who made the row.
+var weakPairs = [][2]string{{"follower", "user"}, {"user", "target"}}
+
 const itemWords = "item product movie business book asin merchant"
+
+const unitEnding = `(utc|unix)?(s|sec|seconds|ms|millis|us|micros|ns|nanos)?$`
 
 // Each role's names, from the surest kind to the least.
 var (
 	timeNames = ranks(
-		`^(unix|epoch|event)?(timestamp|time|ts|datetime|t)(utc|unix)?(s|sec|seconds|ms|millis|us|micros|ns|nanos)?$`,
+		`^(unix|epoch|event)?(timestamp|ts)`+unitEnding,
+		`^(unix|epoch|event)?(time|datetime|t)`+unitEnding,
 		`^(created(at|on|utc|time|date)?|creation(date|time)|unixreviewtime|epoch)$`,
 		`^(date|when)$`,
+		`^(start|begin)(time|date|timestamp|edat)$`,
 		`(timestamp|datetime)$`,
 		`^year$`)
-	weightNames = ranks(`^(edge)?weights?$`, `^(amount|amt)(usd|eur|gbp)?$`, `^(rating|stars)$`)
+	weightNames = ranks(`^(edge)?weights?$`, `^(tx|transaction)?(amount|amt)(usd|eur|gbp)?$`, `^(rating|stars|overall)$`)
 	vertexNames = ranks(`^vertex(id)?$`, `^(node|user|account)(id)?$`, `^id$`, `^name$`)
 	valueNames  = ranks(`^influence$`, `^value$`, `^(score|pagerank|weight)$`)
 
 	// These count only if their cells agree.
 	maybeWeight = regexp.MustCompile(`^(w|wt|value|count|score|sign|strength|freq|frequency)$`)
 	maybeOp     = regexp.MustCompile(`^(operation|action|change|event|type|eventtype|kind)$`)
-	maybeTime   = regexp.MustCompile(`time|date|(ed|en|nt)(at|on)$`)
+	maybeTime   = regexp.MustCompile(`time|date|^when|(ed|en|nt)(at|on)$`)
 
 	rowNumber = regexp.MustCompile(`^(unnamed\d*|index|idx|row|id|edgeid)$`)
 	// The ending of from_node_id, and of sender_name.
@@ -106,7 +113,14 @@ func (l *Layout) ends(names []string, words string) []int {
 }
 
 // namedPairs lists each way in which the names give both ends.
-func (l *Layout) namedPairs(names []string) (found [][2]int) {
+func (l *Layout) namedPairs(names []string) [][2]int {
+	if found := l.among(pairs, names); found != nil {
+		return found
+	}
+	return l.among(weakPairs, names)
+}
+
+func (l *Layout) among(pairs [][2]string, names []string) (found [][2]int) {
 	for _, pair := range pairs {
 		sources, targets := l.ends(names, pair[0]), l.ends(names, pair[1])
 		for _, src := range sources[:min(len(sources), 2)] { // two are enough to show a doubt
@@ -215,6 +229,12 @@ func (l *Layout) claimOnly(names []string, role Role, candidates []int) error {
 		l[role] = candidates[0]
 	}
 	return nil
+}
+
+// NamesInfluence reports whether cells, taken as a header, name a vertex and its value.
+func NamesInfluence(cells []string) bool {
+	l := newLayout(open)
+	return l.claimBest(cells, Vertex, vertexNames) == nil && l.claimBest(cells, Value, valueNames) == nil && l.Has(Vertex) && l.Has(Value)
 }
 
 // ForInfluence finds the columns of a table of vertices and their values.

@@ -68,6 +68,9 @@ func (m Mark) Float(role Role, cell string) (float64, error) {
 	if ok {
 		return wire.ParseFloat(role.String(), text)
 	}
+	if cell == "" {
+		return 0, fmt.Errorf("%s: missing", role)
+	}
 	if _, _, ok := m.other().parse(cell); ok {
 		return 0, fmt.Errorf("%s: %s does not have this column's decimal mark, %q", role, wire.Quote(cell), m)
 	}

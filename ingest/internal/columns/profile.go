@@ -10,6 +10,8 @@ import (
 	"github.com/thicket-graph/thicket/maintain"
 )
 
+const secondsADay = 86400
+
 // Profile is what the cells of one column look like, taken together. The zero Profile has seen none.
 type Profile struct {
 	filled                            int // cells that are not empty
@@ -18,6 +20,7 @@ type Profile struct {
 	directions                        int // Directed and Undirected
 	points, commas                    int // numbers that read only with that decimal mark
 	fractions, signs, modern, compact int // numbers that are not whole; ±1; like Unix times; like 20240131
+	timesOfDay                        int // long fractions that, as parts of a day, are whole seconds
 	rises, falls                      int // from one number to the next
 	least, greatest, sum, previous    float64
 	units                             [4]magnitude // by stamp.Unit / 3
@@ -84,11 +87,12 @@ func (p *Profile) Add(cell string, line int) {
 
 func (p *Profile) addNumber(cell string, line int) bool {
 	n, _, withPoint := Point.parse(cell)
-	if !withPoint && strings.Contains(cell, ",") || withPoint && strings.ContainsAny(cell, ".,") || strings.Count(cell, ".") > 1 {
+	point, comma := strings.IndexByte(cell, '.'), strings.IndexByte(cell, ',')
+	if comma >= 0 || point >= 0 && (withPoint || strings.LastIndexByte(cell, '.') > point) {
 		// Only a mark that three digits follow can be read both ways.
 		var other stamp.Number
 		withComma := false
-		if !withPoint || len(cell)-strings.LastIndexAny(cell, ".,") == len(".000") {
+		if !withPoint || len(cell)-max(strings.LastIndexByte(cell, '.'), strings.LastIndexByte(cell, ',')) == len(".000") {
 			other, _, withComma = Comma.parse(cell)
 		}
 		switch {
@@ -122,6 +126,9 @@ func (p *Profile) addValue(n stamp.Number, cell string, line int) {
 	p.least, p.greatest, p.sum, p.previous = min(p.least, x), max(p.greatest, x), p.sum+x, x
 	if x != math.Trunc(x) {
 		p.fractions++
+		if seconds := x * secondsADay; math.Abs(x*1000-math.Round(x*1000)) > 1e-3 && math.Abs(seconds-math.Round(seconds)) < 0.005 {
+			p.timesOfDay++
+		}
 	} else if math.Abs(x) == 1 {
 		p.signs++
 	} else if p.compact == p.numbers-1 && isCompactDate(cell) {
@@ -145,7 +152,7 @@ func (p *Profile) addValue(n stamp.Number, cell string, line int) {
 // most reports whether count is all but a few of the filled cells. The rest may be bad rows.
 func (p *Profile) most(count int) bool { return 2*count >= p.filled-p.missing && count > 0 }
 
-func (p *Profile) numeric() bool { return p.most(p.numbers) }
+func (p *Profile) numeric() bool { return p != nil && p.most(p.numbers) }
 
 // IsValue reports whether a cell is a number or a date, and so no column's name.
 func IsValue(cell string) bool {

@@ -89,7 +89,6 @@ func (t *Times) Settle(p *Profile, name string, mixedIsUsual bool) error {
 		return nil
 	}
 	name = plain(name)
-	const year1954, year2064 = 20000, 60000 // as spreadsheets count days
 	switch {
 	case p.dates >= p.numbers:
 		t.numbering = amongDates
@@ -97,8 +96,10 @@ func (t *Times) Settle(p *Profile, name string, mixedIsUsual bool) error {
 		t.numbering = compactDates
 	case name == "year":
 		t.pattern = "%Y"
-	case year1954 <= p.least && p.greatest <= year2064 && !unitInName.MatchString(name):
-		if !namesADay.MatchString(name) {
+	case 1900 <= p.least && p.greatest <= 2100 && p.fractions == 0 && p.numbers >= rowsToJudge:
+		return fmt.Errorf("times such as %s could be years or seconds: choose --time-format %%Y or --time-format s", p.units[stamp.Seconds/3].first)
+	case p.amongSpreadsheetDays() && !unitInName.MatchString(name):
+		if !namesADay.MatchString(name) && !p.spreadsheetDays() {
 			return fmt.Errorf("times such as %s could be a spreadsheet's days or seconds: choose --time-format excel or --time-format s", p.units[stamp.Seconds/3].first)
 		}
 		t.numbering = serialDays
@@ -239,5 +240,5 @@ func fromSerial(days float64, zone *time.Location) (int64, error) {
 	if days < 0 || days > year2262 {
 		return 0, stamp.ErrRange
 	}
-	return stamp.Nanos(time.Date(1899, time.December, 30, 0, 0, int(days*86400+0.5), 0, zone))
+	return stamp.Nanos(time.Date(1899, time.December, 30, 0, 0, int(days*secondsADay+0.5), 0, zone))
 }

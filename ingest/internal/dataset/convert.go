@@ -2,9 +2,11 @@ package dataset
 
 import (
 	"fmt"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/thicket-graph/thicket/ingest/internal/columns"
+	"github.com/thicket-graph/thicket/ingest/internal/stamp"
 	"github.com/thicket-graph/thicket/ingest/internal/table"
 	"github.com/thicket-graph/thicket/maintain"
 )
@@ -142,7 +144,21 @@ func (r *reading) id(cells []string, role columns.Role) (string, error) {
 	if !utf8.ValidString(id) {
 		return "", fmt.Errorf("%s: %.60q is not UTF-8, though other text in the file is: save it in one encoding", role, id)
 	}
+	if looksMangled(id) {
+		if r.mangled++; r.mangled == 1 {
+			r.firstMangled = strings.Clone(id)
+		}
+	}
 	return id, nil
+}
+
+// looksMangled is true of 12.0 and 1.23457E+17, which is what a detour through floating point makes of an ID.
+func looksMangled(id string) bool {
+	if !strings.HasSuffix(id, ".0") && (len(id) < 5 || id[len(id)-3] != '+') {
+		return false
+	}
+	_, isNumber := stamp.ParseNumber(id)
+	return isNumber
 }
 
 func (r *reading) weight(cells []string) (float64, error) {

@@ -75,7 +75,11 @@ func (d *Dataset) read(ctx context.Context, paths []string, s Settings) error {
 }
 
 func (d *Dataset) readFile(ctx context.Context, f unpack.File, s Settings) error {
-	t, err := table.Open(f, table.Expectation{IsHeader: s.Columns.Mentions, Influence: s.Influence})
+	expect := table.Expectation{IsHeader: s.Columns.Mentions}
+	if s.Influence {
+		expect = table.Expectation{IsHeader: columns.NamesInfluence, Influence: true}
+	}
+	t, err := table.Open(f, expect)
 	if err != nil {
 		return err
 	}

@@ -17,6 +17,8 @@ type tally struct {
 	influences                     int
 	unsorted                       bool
 	bad                            int
+	mangled                        int // IDs
+	firstMangled                   string
 	firstBad                       error
 }
 
@@ -51,6 +53,7 @@ func (r *reading) summary(f unpack.File) string {
 	remarks := r.table.Remarks
 	count(r.selfLoops, "self-loop", "")
 	count(r.weightless, "row", " without a weight, taken as 1")
+	count(r.mangled, "ID", fmt.Sprintf(" like %.30s kept as written, though floating point may have changed them", r.firstMangled))
 	count(remarks.MarkedRows, "row", " with an ID that starts with # or %")
 	count(remarks.LongRows, "row", " with a line break inside quotes")
 	count(r.outside, "row", " skipped for --from or --until")

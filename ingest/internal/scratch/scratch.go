@@ -8,7 +8,10 @@ import (
 	"os"
 )
 
-const memoryLimit = 32 << 20
+const (
+	memoryLimit = 32 << 20
+	small       = 1 << 20
+)
 
 // Buffer is written once and then read at will. The zero Buffer is empty.
 type Buffer struct {
@@ -19,6 +22,9 @@ type Buffer struct {
 
 func (b *Buffer) Write(p []byte) (n int, err error) {
 	if b.file == nil && b.size+int64(len(p)) <= memoryLimit {
+		if b.size > small { // pages cost nothing until they are written, and growing by steps copies
+			b.memory.Grow(memoryLimit - int(b.size))
+		}
 		n, err = b.memory.Write(p)
 	} else if err = b.spill(); err == nil {
 		n, err = b.file.Write(p)

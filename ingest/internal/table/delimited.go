@@ -35,10 +35,10 @@ func (d *delimited) isComment(line string) bool {
 }
 
 // rule matches the lines that SQL shells and Markdown draw around a table.
-var rule = regexp.MustCompile(`^(\(\d+ rows?( affected)?\)|[-+|][-+|:, \t]*---[-+|:, \t]*)\s*$`)
+var rule = regexp.MustCompile("^(```\\w*|" + `\(\d+ rows?( affected)?\)|[-+|][-+|:, \t]*---[-+|:, \t]*)\s*$`)
 
 func isRule(line string) bool {
-	return line != "" && (line[0] == '(' || strings.Contains(line, "---")) && rule.MatchString(line)
+	return line != "" && (line[0] == '(' || line[0] == '`' || strings.Contains(line, "---")) && rule.MatchString(line)
 }
 
 func isBlank(cells []string) bool {
@@ -80,7 +80,7 @@ func (d *delimited) scanRows(_ []int, visit func(*Row) error) error {
 
 // next reads what starts the window into row, and returns its length.
 func (d *delimited) next(w *window, row *Row) (length int, isRow bool) {
-	if first := w.text[0]; w.line < d.firstLine || first <= '-' && first != '"' || first == '|' || first == "\ufeff"[0] {
+	if first := w.text[0]; w.line < d.firstLine || first <= '-' && first != '"' || first == '|' || first == '`' || first == "\ufeff"[0] {
 		line := w.peekLine()
 		switch {
 		case w.line < d.firstLine:

@@ -113,7 +113,7 @@ func openMap(f unpack.File) *Table {
 		}
 		return nil
 	}
-	if t.Scan(nil, func(*Row) error { return nil }) != nil {
+	if t.scan(nil, func(*Row) error { return nil }) != nil {
 		return nil
 	}
 	return t

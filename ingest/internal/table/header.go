@@ -15,10 +15,23 @@ const maxTitles = 20
 func (d *delimited) takeHeader(s *sample, at int) {
 	d.header, d.firstLine, d.Remarks.Titles = s.rows[at].Cells, s.rows[at].Number+1, at
 	d.Names, s.rows = slices.Clone(d.header), s.rows[at+1:]
+	// R leaves out the name above its row numbers.
+	if s.width == len(d.Names)+1 && s.numbersRows() {
+		d.Names = slices.Insert(d.Names, 0, "")
+	}
 	// JODIE's files have one name for all their features.
 	if s.width > len(d.Names) && strings.HasSuffix(d.Names[len(d.Names)-1], "features") {
 		d.Names = append(d.Names, make([]string, s.width-len(d.Names))...)
 	}
+}
+
+func (s *sample) numbersRows() bool {
+	for i, row := range s.rows {
+		if row.Cells[0] != strconv.Itoa(i+1) {
+			return false
+		}
+	}
+	return len(s.rows) > 1
 }
 
 // takeCommentedHeader finds names in a comment such as "# FromNodeId ToNodeId".

@@ -63,7 +63,7 @@ func openJSON(f unpack.File, head string) (*Table, error) {
 // learnNames reads the first rows for their keys, and more if they are ticks or influences, which have few.
 func (j *jsonTable) learnNames() error {
 	rows := 0
-	err := j.Scan(nil, func(*Row) error {
+	err := j.scan(nil, func(*Row) error {
 		if rows++; rows >= sampleRows && (!slices.Contains(j.Names, "op") || len(j.Names) > 4) {
 			return errEnough
 		}
@@ -89,7 +89,7 @@ func (j *jsonTable) scanLines(visit func(*Row) error) error {
 		if err := w.skipLine(len(line)); err != nil {
 			return err
 		}
-		if line = strings.TrimSpace(line); line != "" {
+		if line = strings.TrimSpace(line); line != "" && (!isAside(line) || j.networkX && strings.HasSuffix(line, "}")) {
 			if err := visit(j.parse(line, number)); err != nil {
 				return err
 			}
@@ -115,6 +115,8 @@ func (j *jsonTable) scanValues(inArray bool, visit func(*Row) error) error {
 		length := 1
 		switch c := w.text[0]; {
 		case c <= ' ' || c == ',':
+		case isAside(w.text):
+			length = lineLength(w.text)
 		case c == '[' && !opened:
 			opened, closed = true, false
 		case c == ']' && j.rowsAt > 0:
@@ -185,7 +187,10 @@ func (j *jsonTable) parse(text string, line int) *Row {
 func (j *jsonTable) parseObject(prefix, text string) error {
 	column := -1
 	return jsonscan.Members(text, func(name string, v jsonscan.Value) {
-		if name = prefix + name; v.Kind == jsonscan.Nested && v.Raw[0] == '{' {
+		if prefix != "" {
+			name = prefix + name
+		}
+		if v.Kind == jsonscan.Nested && v.Raw[0] == '{' {
 			_ = j.parseObject(name+".", v.Raw) // it is well formed
 			return
 		}

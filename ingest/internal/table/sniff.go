@@ -41,7 +41,7 @@ func takeSample(f unpack.File, text string, delimiter byte) (s sample, err error
 				s.comments = append(s.comments, trimmed)
 			}
 		} else if row.Cells, length, _ = split(nil, w.text, delimiter); len(row.Cells) > maxColumns {
-			return sample{delimiter: delimiter, rows: []Row{{}}}, nil // one row of no columns
+			return sample{delimiter: delimiter, rows: []Row{{Cells: row.Cells[:1]}}}, nil // as if it did not split
 		} else if !isBlank(row.Cells) && !isRule(line) {
 			s.rows = append(s.rows, row)
 			width := len(row.Cells)
@@ -145,7 +145,7 @@ func openDelimited(f unpack.File, expected func([]string) bool) (*Table, error) 
 		d.numericIDs = true // so that every line is a comment
 		return d.Table, nil
 	}
-	if isMatrix, err := d.readBanner(f, head); isMatrix || err != nil {
+	if isMatrix, err := d.readBanner(f, head, &best); isMatrix || err != nil {
 		return d.Table, err
 	}
 	if best.width < 2 {

@@ -2,6 +2,7 @@
 package table
 
 import (
+	"encoding/json"
 	"errors"
 	"regexp"
 	"strings"
@@ -45,9 +46,6 @@ type Row struct {
 	Err    error // why it could not be split
 }
 
-// Scan visits every row. Cells outside the wanted columns may be left empty.
-func (t *Table) Scan(wanted []int, visit func(*Row) error) error { return t.scan(wanted, visit) }
-
 // errEnough ends a scan early.
 var errEnough = errors.New("enough rows")
 
@@ -63,6 +61,11 @@ var impostors = []struct {
 }
 
 var startsJSON = regexp.MustCompile(`^(\{\s*["}]|\[\s*([{\[\]]|$))`)
+
+// isAside reports whether text starts with a comment or Markdown's fence, which may stand between rows of JSON.
+func isAside(text string) bool {
+	return strings.HasPrefix(text, "#") || strings.HasPrefix(text, "//") || strings.HasPrefix(text, "```")
+}
 
 // Expectation is what the caller knows of a file beforehand.
 type Expectation struct {
@@ -86,8 +89,14 @@ func Open(f unpack.File, expect Expectation) (*Table, error) {
 			return t, nil
 		}
 	}
+	for isAside(head) {
+		head = strings.TrimSpace(head[lineLength(head):])
+	}
 	if startsJSON.MatchString(head) || startsNetworkX.MatchString(head) {
 		return openJSON(f, head)
+	}
+	if second := strings.TrimSpace(head[lineLength(head):]); strings.HasPrefix(second, `{"`) && json.Valid([]byte(second[:lineLength(second)])) {
+		return openJSON(f, second) // and the first line is a bad row
 	}
 	return openDelimited(f, expect.IsHeader)
 }

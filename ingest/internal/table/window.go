@@ -43,7 +43,9 @@ func (w *window) skip(n int) error {
 	if n > wire.MaxLine {
 		return fmt.Errorf("line %d: a row is longer than %d bytes", w.line, wire.MaxLine)
 	}
-	w.line += strings.Count(w.text[:n], "\n")
+	if strings.IndexByte(w.text[:n], '\n') >= 0 { // seldom, and quicker to rule out than to count
+		w.line += strings.Count(w.text[:n], "\n")
+	}
 	w.text = w.text[n:]
 	return nil
 }
@@ -81,9 +83,17 @@ func (w *window) peekLine() string {
 }
 
 func lineLength(text string) int {
-	for i := range len(text) {
-		if c := text[i]; c <= '\r' && (c == '\n' || c == '\r') {
-			return i
+	const stretch = 256 // so that a file with only one kind of line end is not searched to its end for the other
+	for at := 0; at < len(text); at += stretch {
+		part := text[at:min(at+stretch, len(text))]
+		end := strings.IndexByte(part, '\n')
+		if end >= 0 {
+			part = part[:end]
+		}
+		if early := strings.IndexByte(part, '\r'); early >= 0 {
+			return at + early
+		} else if end >= 0 {
+			return at + end
 		}
 	}
 	return len(text)

@@ -15,7 +15,8 @@ import (
 )
 
 const (
-	runSize   = 16 << 20 // bytes of records that are sorted at once
+	runSize   = 8 << 20 // bytes of records that are sorted at once
+	manyKeys  = 1024
 	blockSize = 64 << 10 // bytes of a run that a merge holds at once
 
 	// A record is a time, a weight or value, the lengths of two IDs, an op, and then the IDs.
@@ -45,6 +46,9 @@ func (s *Sorter) Add(u *maintain.Update) error {
 	first, number := u.Src, u.Weight
 	if u.Op == maintain.RemoveVertex || u.Op == maintain.SetInfluence {
 		first, number = u.Vertex, u.Value
+	}
+	if len(s.keys) == manyKeys && s.runs == nil { // the run is likely to fill, and growing by steps would copy it five times
+		s.records, s.keys = slices.Grow(s.records, runSize), slices.Grow(s.keys, runSize/idsAt)
 	}
 	b := order.AppendUint64(s.records, uint64(u.Time))
 	b = order.AppendUint64(b, math.Float64bits(number))

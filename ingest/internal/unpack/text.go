@@ -3,6 +3,7 @@ package unpack
 import (
 	"bufio"
 	"context"
+	"encoding/binary"
 	"errors"
 	"io"
 	"strings"
@@ -69,6 +70,17 @@ func isBinary(head string) bool {
 	return controls > 1+len(head)/32
 }
 
+func isASCII(text []byte) bool {
+	var bits uint64
+	for ; len(text) >= 8; text = text[8:] {
+		bits |= binary.LittleEndian.Uint64(text)
+	}
+	for _, c := range text {
+		bits |= uint64(c)
+	}
+	return bits&0x8080808080808080 == 0
+}
+
 // isLegacy reports whether text has bytes beyond ASCII, and hardly any of them form UTF-8.
 // Text that mixes the two stays as it is, so that its broken IDs are refused row by row.
 func isLegacy(text io.Reader) (bool, error) {
@@ -80,6 +92,9 @@ func isLegacy(text io.Reader) (bool, error) {
 			return false, err
 		}
 		at := 0
+		if isASCII(chunk) {
+			at = len(chunk)
+		}
 		for at < len(chunk) {
 			if chunk[at] < utf8.RuneSelf {
 				at++
