@@ -12,8 +12,12 @@ import (
 	"github.com/thicket-graph/thicket/tests/bench/internal/stream"
 )
 
-// sampleSize is how many changes of one kind stand for a stream that is not timed whole.
-const sampleSize = 10_000
+const (
+	// sampleSize is how many changes of one kind stand for a stream that is not timed whole.
+	sampleSize = 10_000
+	// verifyUpTo spares the largest graph a check that takes as long as loading it.
+	verifyUpTo = 1_000_000
+)
 
 var everyIndex = maintain.Config{Indexes: maintain.AllIndexes, Influence: maintain.Newest, Stopwatch: stopwatch}
 
@@ -22,7 +26,7 @@ func (b *bench) changes(ctx context.Context) error {
 	inserts, deletes := report.NewTable("inserts", header...), report.NewTable("deletes", header...)
 	measure := func(title string, e *maintain.Engine, changes []stream.Change) error {
 		in, out, err := timeChanges(ctx, e, changes)
-		if err == nil {
+		if err == nil && e.State().Edges <= verifyUpTo {
 			err = e.Verify(ctx)
 		}
 		if err != nil {

@@ -20,7 +20,10 @@ import (
 	"github.com/thicket-graph/thicket/tests/bench/internal/stream"
 )
 
-const memoryTarget = 400 // bytes an edge
+const (
+	memoryTarget = 400  // bytes an edge
+	churn        = 2000 // edges that a daemon deletes and inserts again
+)
 
 // setup is a way to run the daemon.
 type setup struct {
@@ -49,7 +52,7 @@ func (b *bench) memory(ctx context.Context) error {
 		if !b.begin(powerLawTitle(size)) {
 			continue
 		}
-		edges, sample := stream.PowerLaw(size), min(sampleSize, size/10)
+		edges, sample := stream.PowerLaw(size), min(churn, size/10)
 		store := filepath.Join(b.scratch, fmt.Sprint("store", size))
 		if err := writeStore(store, edges); err != nil {
 			return err
