@@ -100,8 +100,11 @@ func writeStore(folder string, edges []graph.Edge) (err error) {
 	if err := store.AllowWrites(); err != nil {
 		return err
 	}
-	for page := range stream.Pages(edges) {
-		if err := store.Commit(&snapshot.Checkpoint{Graph: page}); err != nil {
+	for page, err := range stream.Pages(edges) {
+		if err == nil {
+			err = store.Commit(&snapshot.Checkpoint{Graph: page})
+		}
+		if err != nil {
 			return err
 		}
 	}

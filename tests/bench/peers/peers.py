@@ -16,7 +16,7 @@ from typing import TypedDict
 import networkit
 import raphtory
 
-RUNS = 21
+RUNS = 11
 
 Row = tuple[int, int, int]
 
@@ -67,7 +67,9 @@ def windowed_core(rows: list[Row], since: int, k: int) -> Result:
     rounds = graph.count_nodes()  # it stops sooner, once nothing changes
 
     def members() -> list[raphtory.Node]:
-        return list(raphtory.algorithms.k_core(graph.window(since, until), k, rounds))
+        # Copying the window first is several times faster than peeling through a view.
+        window = graph.window(since, until).materialize()
+        return list(raphtory.algorithms.k_core(window, k, rounds))
 
     return Result(
         version=version("raphtory"),
