@@ -2,32 +2,31 @@
 
 /**
  * One side of a block, its best connected accounts first, so that the densest part is the top left corner.
+ * Equals go by the time of their edges, so that those who acted together are together.
  * @param {string[]} ids
- * @param {string[]} ends this side's end of each edge
+ * @param {"src" | "dst"} end
+ * @param {Edge[]} edges
+ * @param {number[]} times of the edges
  */
-function rank(ids, ends) {
-	const index = new Map(ids.map((id, i) => [id, i]));
-	const degrees = new Uint32Array(ids.length);
-	const accounts = ends.map((id) => index.get(id) ?? -1);
-	for (const account of accounts) degrees[account]++;
-	const order = Array.from(ids.keys()).sort((a, b) => degrees[b] - degrees[a]);
-	const places = new Uint32Array(ids.length);
-	for (const [place, account] of order.entries()) places[account] = place;
-	return { ids: order.map((account) => ids[account]), places: accounts.map((account) => places[account]) };
+function rank(ids, end, edges, times) {
+	const accounts = new Map(ids.map((id) => [id, { id, degree: 0, times: 0, place: 0 }]));
+	const ends = edges.map((edge, i) => {
+		const account = accounts.get(edge[end]) ?? { degree: 0, times: 0, place: 0 };
+		account.degree++;
+		account.times += times[i];
+		return account;
+	});
+	const order = [...accounts.values()].sort((a, b) => b.degree - a.degree || a.times - b.times);
+	for (const [place, account] of order.entries()) account.place = place;
+	return { ids: order.map(({ id }) => id), places: ends.map(({ place }) => place) };
 }
 
 /** @param {Block} block with all its IDs @param {Edge[]} edges */
 export function arrange(block, edges) {
 	const times = edges.map((edge) => Date.parse(edge.time));
 	return {
-		sources: rank(
-			block.sources.ids,
-			edges.map((edge) => edge.src),
-		),
-		targets: rank(
-			block.targets.ids,
-			edges.map((edge) => edge.dst),
-		),
+		sources: rank(block.sources.ids, "src", edges, times),
+		targets: rank(block.targets.ids, "dst", edges, times),
 		times,
 		first: times.reduce((a, b) => Math.min(a, b), Infinity),
 		last: times.reduce((a, b) => Math.max(a, b), -Infinity),

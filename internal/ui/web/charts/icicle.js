@@ -1,10 +1,10 @@
 // A k-tree as nested bars. Each is a connected core, as wide as its members are many, under the core that holds it.
 
 import { el } from "../lib/dom.js";
-import { count, number } from "../lib/format.js";
+import { count } from "../lib/format.js";
 
 const MOST_DRAWN = 12; // children of a node, or roots
-const LEAST_SHARE = 0.04; // of its parent's width, so that a small core can be seen and clicked
+const LEAST_SHARE = 0.1; // of the chart's width, so that a small core can be seen and clicked
 
 /** @typedef {{node: ForestNode, size: number, children: Branch[]}} Branch size counts the descendants' members too */
 
@@ -32,10 +32,11 @@ function bySize(a, b) {
 }
 
 /**
+ * @param {string} k
  * @param {Branch[]} roots
  * @param {(branch: Branch) => void} onPick
  */
-export function icicle(roots, onPick) {
+export function icicle(k, roots, onPick) {
 	const chart = el("div", { class: "icicle" });
 	const total = roots.reduce((sum, root) => sum + root.size, 0);
 	const deepest = roots.reduce((most, root) => Math.max(most, greatestL(root)), 1);
@@ -52,7 +53,7 @@ export function icicle(roots, onPick) {
 		let start = left;
 		for (const [i, branch] of drawn.entries()) {
 			const span = shares[i] * scale;
-			const title = `l = ${number(branch.node.l)} · ${count(branch.size, "account")}`;
+			const title = `(${k}, ${branch.node.l}) · ${count(branch.size, "account")}`;
 			const click = () => {
 				for (const other of chart.children) other.ariaPressed = String(other === bar);
 				onPick(branch);

@@ -2,16 +2,18 @@
 
 import { el, onWidth, svg } from "../lib/dom.js";
 import { abridged, count, moment, number } from "../lib/format.js";
-import { accountName, openAccount } from "../parts/account.js";
-import { frame, legend } from "./frame.js";
+import { explore } from "./crosshair.js";
+import { frame, key, legend } from "./frame.js";
 import { arrange, tally } from "./grid.js";
-import { clamp } from "./scale.js";
 
-const [LEAST_CELL, LABELLED_CELL, GREATEST_CELL] = [2, 10, 36]; // pixels
-const [LABEL_LETTERS, LETTER_WIDTH, TITLE] = [16, 6.1, 22];
-const [AGES, SHADES] = [5, 4];
+// In pixels.
+const [LEAST_CELL, LABELLED_CELL, GREATEST_CELL, LEAST_SIDE] = [2, 10, 28, 80];
+const [LETTER_WIDTH, TITLE, MARGIN, MARGIN_GAP] = [6.1, 22, 44, 6];
+
+const [LABEL_LETTERS, AGES, SHADES] = [16, 5, 4];
 
 /** @typedef {ReturnType<typeof tally>} Grid */
+/** @typedef {{left: number, top: number, w: number, h: number}} Place of the cells, and the size of one */
 
 /**
  * @param {Block} block with all its IDs
@@ -20,6 +22,8 @@ const [AGES, SHADES] = [5, 4];
  */
 export function matrix(block, edges, height) {
 	const arranged = arrange(block, edges);
+	const shares = block.members && new Map(block.members.map(({ id, share }) => [id, share]));
+	const margin = shares ? MARGIN : 0;
 	const box = frame("matrix", {
 		tabindex: 0,
 		role: "application",
@@ -27,43 +31,46 @@ export function matrix(block, edges, height) {
 	});
 	let listening = new AbortController();
 	onWidth(box.node, (width) => {
-		const left = TITLE + (arranged.sources.ids.length * LABELLED_CELL <= height ? labelWidth(arranged.sources.ids) : 0);
-		const room = Math.max(LEAST_CELL, width - left);
-		const grid = tally(arranged, Math.floor(height / LEAST_CELL), Math.floor(room / LEAST_CELL));
-		const [w, h] = [
-			Math.min(GREATEST_CELL, room / grid.columns.length),
-			Math.min(GREATEST_CELL, height / grid.rows.length),
-		];
-		const top = TITLE + (w >= LABELLED_CELL ? labelWidth(arranged.targets.ids) : 0);
-		const [across, down] = [w * grid.columns.length, h * grid.rows.length];
+		const { grid, place } = fit(arranged, width - margin, height);
+		const { left, top, w, h } = place;
 		const cursor = svg("path", { class: "crosshair" });
-		const title = {
-			sources: axisTitle(block.sources.size, "source", grid.rows),
-			targets: axisTitle(block.targets.size, "target", grid.columns),
-		};
+		const rowTitle = axisTitle(block.sources.size, "source", grid.rows);
+		const body = svg(
+			"g",
+			{ transform: `translate(${left},${top})` },
+			svg("rect", { class: "ground", width: w * grid.columns.length, height: h * grid.rows.length }),
+			cells(grid, arranged, w, h),
+			shares && elsewhere(grid, shares, place),
+			h >= LABELLED_CELL && grid.rows.map(([id], i) => label(id, "end", `translate(-6,${(i + 0.5) * h})`)),
+			w >= LABELLED_CELL && grid.columns.map(([id], i) => label(id, "", `translate(${(i + 0.5) * w},-6) rotate(-90)`)),
+			cursor,
+		);
 		box.draw(
 			svg(
 				"svg",
-				{ width, height: top + Math.max(down, 7 * title.sources.length) + 1 },
-				svg("text", { class: "title", x: left, y: 12 }, title.targets),
-				svg("text", { class: "title end", transform: `translate(11,${top}) rotate(-90)` }, title.sources),
-				svg(
-					"g",
-					{ transform: `translate(${left},${top})` },
-					svg("rect", { class: "ground", width: across, height: down }),
-					cells(grid, arranged, w, h),
-					h >= LABELLED_CELL && grid.rows.map(([id], i) => label(id, "end", `translate(-6,${(i + 0.5) * h})`)),
-					w >= LABELLED_CELL &&
-						grid.columns.map(([id], i) => label(id, "", `translate(${(i + 0.5) * w},-6) rotate(-90)`)),
-					cursor,
-				),
+				{ width, height: top + Math.max(h * grid.rows.length + margin, 7 * rowTitle.length) + 1 },
+				svg("text", { class: "title", x: left, y: 12 }, axisTitle(block.targets.size, "target", grid.columns)),
+				svg("text", { class: "title end", transform: `translate(11,${top}) rotate(-90)` }, rowTitle),
+				body,
 			),
 		);
 		listening.abort();
 		listening = new AbortController();
-		explore(box, grid, { left, top, w, h }, cursor, listening.signal);
+		explore(box, grid, place, cursor, listening.signal);
 	});
-	return el("div", {}, box.node, ageLegend(arranged));
+	return el("div", {}, box.node, legend(ages(arranged), shares && key("elsewhere", "Share of edges outside the ring")));
+}
+
+/** @param {ReturnType<typeof arrange>} arranged @param {number} width @param {number} height */
+function fit(arranged, width, height) {
+	const { sources, targets } = arranged;
+	const left = TITLE + (sources.ids.length * LABELLED_CELL <= height ? labelWidth(sources.ids) : 0);
+	const room = Math.max(LEAST_SIDE, width - left);
+	const grid = tally(arranged, Math.floor(height / LEAST_CELL), Math.floor(room / LEAST_CELL));
+	/** @param {number} cells @param {number} pixels */
+	const size = (cells, pixels) => Math.min(Math.max(GREATEST_CELL, LEAST_SIDE / cells), pixels / cells);
+	const [w, h] = [size(grid.columns.length, room), size(grid.rows.length, height)];
+	return { grid, place: { left, top: TITLE + (w >= LABELLED_CELL ? labelWidth(targets.ids) : 0), w, h } };
 }
 
 /** @param {string[]} ids */
@@ -86,7 +93,7 @@ function axisTitle(size, noun, bands) {
  * @param {Grid} grid @param {{first: number, last: number}} span @param {number} w @param {number} h
  */
 function cells(grid, { first, last }, w, h) {
-	const gap = Math.min(w, h) >= 6 ? 1 : 0;
+	const gap = Math.min(w, h) >= 4 ? 1 : 0;
 	const paths = Array.from({ length: AGES * SHADES }, () => "");
 	const outline = `h${(w - gap).toFixed(2)}v${(h - gap).toFixed(2)}h${(gap - w).toFixed(2)}z`;
 	for (const row of grid.rows.keys()) {
@@ -105,81 +112,27 @@ function cells(grid, { first, last }, w, h) {
 	);
 }
 
-/** @param {{first: number, last: number}} span */
-function ageLegend({ first, last }) {
-	const ramp = el(
-		"span",
-		{ class: "ramp" },
-		Array.from({ length: AGES }, (_, age) => el("i", { class: `age${age}` })),
-	);
-	return (
-		first < last &&
-		legend(el("span", {}, "Edges from", el("time", {}, moment(first)), ramp, el("time", {}, moment(last))))
-	);
-}
-
 /**
- * Lets the pointer and the keys read a cell, and open its accounts.
- * @param {ReturnType<typeof frame>} box
- * @param {Grid} grid
- * @param {{left: number, top: number, w: number, h: number}} place
- * @param {SVGPathElement} cursor
- * @param {AbortSignal} signal
+ * A bar after each row and under each column, for the share of its edges that the matrix does not show.
+ * @param {Grid} grid @param {Map<string, number>} shares inside @param {Place} place
  */
-function explore(box, grid, { left, top, w, h }, cursor, signal) {
-	const [rows, columns] = [grid.rows.length, grid.columns.length];
-	let [row, column] = [0, 0];
-	const leave = () => {
-		cursor.removeAttribute("d");
-		box.hideTip();
-	};
-	/** @param {number} toRow @param {number} toColumn */
-	const point = (toRow, toColumn) => {
-		[row, column] = [clamp(toRow, 0, rows - 1), clamp(toColumn, 0, columns - 1)];
-		cursor.setAttribute("d", `M0,${row * h}h${columns * w}v${h}H0zM${column * w},0h${w}v${rows * h}h${-w}z`);
-		const { edges, pairs, time } = grid.cell(row, column);
-		const single = edges ? `${moment(time)} UTC` : "No edge";
-		const ends = el("b", {}, bandName(grid.rows[row]), " → ", bandName(grid.columns[column]));
-		box.showTip(
-			left + (column + 1) * w,
-			top + (row + 1) * h,
-			ends,
-			pairs > 1 ? `${number(edges)} of ${count(pairs, "pair")}` : single,
-		);
-	};
-	/** @param {MouseEvent} event @returns the row and column, negative over a label; or nothing outside the matrix */
-	const under = (event) => {
-		const { x, y } = box.pointOf(event);
-		const [r, c] = [Math.floor((y - top) / h), Math.floor((x - left) / w)];
-		return r < rows && c < columns && Math.max(r, c) >= 0 && Math.min(x, y) >= TITLE ? [r, c] : undefined;
-	};
-	/** @param {PointerEvent} event */
-	const hover = (event) => {
-		const at = under(event);
-		if (at) point(at[0], at[1]);
-		else leave();
-	};
-	/** @param {MouseEvent} event */
-	const click = (event) => {
-		const at = under(event);
-		if (at) openAccount(at[0] < 0 ? grid.columns[at[1]][0] : grid.rows[at[0]][0]);
-	};
-	/** @param {KeyboardEvent} event */
-	const key = (event) => {
-		const move = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] }[event.key];
-		if (event.key === "Enter") openAccount(grid.rows[row][0]);
-		if (!move || event.altKey) return;
-		event.preventDefault();
-		point(row + move[0], column + move[1]);
-	};
-	box.node.addEventListener("pointermove", hover, { signal });
-	box.node.addEventListener("pointerleave", leave, { signal });
-	box.node.addEventListener("blur", leave, { signal });
-	box.node.addEventListener("click", click, { signal });
-	box.node.addEventListener("keydown", key, { signal });
+function elsewhere({ rows, columns }, shares, { w, h }) {
+	const [x, y, full] = [w * columns.length + MARGIN_GAP, h * rows.length + MARGIN_GAP, MARGIN - MARGIN_GAP];
+	/** @param {string[]} ids */
+	const length = (ids) => full * (1 - ids.reduce((sum, id) => sum + (shares.get(id) ?? 1), 0) / ids.length);
+	const after = rows.map((ids, i) => `M${x},${i * h}h${length(ids)}v${h < 4 ? h : h - 1}H${x}z`);
+	const under = columns.map((ids, i) => `M${i * w},${y}v${length(ids)}h${w < 4 ? w : w - 1}V${y}z`);
+	return [
+		svg("rect", { class: "track", x, width: full, height: h * rows.length }),
+		svg("rect", { class: "track", y, width: w * columns.length, height: full }),
+		svg("path", { class: "cells elsewhere", d: [...after, ...under].join("") }),
+	];
 }
 
-/** @param {string[]} ids */
-function bandName(ids) {
-	return el("span", {}, accountName(ids[0]), ids.length > 1 && ` and ${number(ids.length - 1)} more`);
+/** @param {{first: number, last: number}} span */
+function ages({ first, last }) {
+	const ramp = Array.from({ length: AGES }, (_, age) => el("i", { class: `age${age}` }));
+	return (
+		first < last && el("span", {}, el("time", {}, moment(first)), el("span", {}, ramp), el("time", {}, moment(last)))
+	);
 }

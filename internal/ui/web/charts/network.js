@@ -9,7 +9,7 @@ import { linear } from "./scale.js";
 
 const MOST_DRAWN = 120; // accounts
 const MOST_ARROWS = 200; // edges; more are drawn as plain lines
-const HEIGHT = 440;
+const HEIGHT = 480;
 
 /** @typedef {{id: string, x: number, y: number, radius: number}} Dot */
 
@@ -61,7 +61,7 @@ export function network(edges, focus) {
 				click: () => openAccount(id),
 			}),
 		);
-		const opacity = Math.min(0.7, 9 / Math.sqrt(links.length));
+		const opacity = Math.min(0.6, 7 / Math.sqrt(links.length));
 		const all = svg("path", { class: "links", opacity, d: strokes(dots, links, links.length <= MOST_ARROWS) });
 		box.draw(svg("svg", { width, height: HEIGHT }, all, stressed, circles, labels(dots)));
 		rest();

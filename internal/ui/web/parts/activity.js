@@ -69,7 +69,7 @@ export function activity(archive, signal) {
 			return pickedCard(
 				alert.time,
 				title,
-				[archive.ringLink?.(ring)],
+				[alert.kind !== "ring_closed" && archive.ringLink?.(ring)],
 				change("Joined", alert.joined),
 				change("Left", alert.left),
 				body,

@@ -1,32 +1,36 @@
 // The figures that say how unusual a ring or a core is.
 
 import { count, duration, moment, number, percent, shape } from "../lib/format.js";
-import { figure, figures, meter } from "./card.js";
+import { figure, figures } from "./card.js";
+
+/**
+ * The edges of a file without times all have the same one, which is evidence of nothing.
+ * @param {Ring} ring
+ */
+export function isTimed(ring) {
+	return ring.first_seen !== ring.last_seen;
+}
 
 /** @param {Ring} ring */
 export function ringEvidence(ring) {
 	const seconds = (/** @type {string} */ from, /** @type {string} */ to) => (Date.parse(to) - Date.parse(from)) / 1000;
-	const isTimed = ring.first_seen !== ring.last_seen;
+	const minute = (/** @type {string} */ time) => moment(time).slice(0, -3);
 	return figures(
 		"evidence",
 		figure("Score", number(ring.score), "log-odds against chance"),
-		figure(
-			"Lift",
-			`${number(ring.lift)}×`,
-			`${count(ring.edges, "edge")}; degrees explain ${number(ring.expected_edges)}`,
-		),
+		figure("Lift", `${number(ring.lift)}×`, `${count(ring.edges, "edge")}, ${number(ring.expected_edges)} expected`),
 		fullness(ring),
-		isTimed &&
+		isTimed(ring) &&
 			figure(
-				"Burst",
+				"80% of edges within",
 				duration(seconds(ring.busy_from, ring.busy_until)),
-				`80% of edges, from ${moment(ring.busy_from)}`,
+				`from ${minute(ring.busy_from)}`,
 			),
-		isTimed &&
+		isTimed(ring) &&
 			figure(
 				"New accounts",
-				percent(ring.new_accounts / ring.accounts),
-				`${number(ring.new_accounts)} of ${number(ring.accounts)}, since ${moment(ring.new_since)}`,
+				`${number(ring.new_accounts)} of ${number(ring.accounts)}`,
+				`since ${minute(ring.new_since)}`,
 			),
 	);
 }
@@ -47,5 +51,5 @@ export function coreEvidence(core) {
 /** @param {Block} block */
 function fullness(block) {
 	const share = block.edges / (block.sources.size * block.targets.size);
-	return figure("Sources × targets", shape(block), `${percent(share)} of pairs have an edge`, meter(share));
+	return figure("Sources × targets", shape(block), `${percent(share)} of pairs have an edge`);
 }

@@ -4,6 +4,7 @@ import { csvButton } from "../lib/csv.js";
 import { el } from "../lib/dom.js";
 import { number, percent, side } from "../lib/format.js";
 import { meter } from "./card.js";
+import { isTimed } from "./evidence.js";
 import { accountTable } from "./table.js";
 
 /** @import { Field } from "../lib/csv.js" */
@@ -32,22 +33,32 @@ const EVIDENCE = [
 	{ title: "Share", value: (member) => member.share, show: (member) => [percent(member.share), meter(member.share)] },
 ];
 
-/** @param {Block} block @param {string} name for its files */
+/** @param {Ring | Core} block @param {string} name for its files */
 export function blockMembers(block, name) {
-	if (block.members) {
+	if ("score" in block && block.members) {
 		const rows = block.members.toSorted((a, b) => b.share - a.share || b.inside - a.inside);
 		const csv = () => [
 			["account", "side", "new", "edges_in_ring", "edges", "share"],
 			...rows.map((m) => [m.id, side(m), m.new, m.inside, m.degree, m.share]),
 		];
-		return listing(accountTable(rows, EVIDENCE), name, csv, block.edge_list, []);
+		const columns = EVIDENCE.filter(({ title }) => title !== "Age" || isTimed(block));
+		return listing(accountTable(rows, columns), name, csv, block.edge_list, []);
 	}
 	const rows = membersOf(block.sources.ids, block.targets.ids, block.edge_list);
 	const csv = () => [
 		["account", "side", "out", "in"],
 		...rows.map((m) => [m.id, side(m), ...degrees(m, block.edge_list)]),
 	];
-	const table = accountTable(rows, [{ title: "Side", value: side }, ...(block.edge_list ? DEGREES : [])]);
+	/** @param {IDSet} set @param {string} title */
+	const oneSide = (set, title) =>
+		accountTable(
+			set.ids.map((id) => ({ id })),
+			[],
+			title,
+		);
+	const table = block.edge_list
+		? accountTable(rows, [{ title: "Side", value: side }, ...DEGREES])
+		: el("div", { class: "halves" }, oneSide(block.sources, "Source"), oneSide(block.targets, "Target"));
 	return listing(table, name, csv, block.edge_list, [block.sources, block.targets]);
 }
 

@@ -20,10 +20,11 @@ const PAGE = 15;
  * @template {{id: string}} Row
  * @param {Row[]} rows
  * @param {Column<Row>[]} others the columns after the account's
+ * @param {string} title of the account's column
  */
-export function accountTable(rows, others) {
+export function accountTable(rows, others, title = "Account") {
 	/** @type {Column<Row>[]} */
-	const columns = [{ title: "Account", value: (row) => row.id, show: (row) => accountLink(row.id) }, ...others];
+	const columns = [{ title, value: (row) => row.id, show: (row) => accountLink(row.id) }, ...others];
 	const isNumeric = columns.map((column) => rows.length > 0 && typeof column.value(rows[0]) === "number");
 	let [sorted, shown, first] = [rows, rows, 0];
 

@@ -61,10 +61,15 @@ function profile(vertex) {
 				"p",
 				{ class: "remark bad" },
 				el("a", { href: href("rings", { id: ring.id }) }, `Ring ${ring.rank}`),
-				` holds ${percent(ring.share)} of this account's edges. Side: ${side(ring)}. Score: ${number(ring.score)}.`,
+				` holds ${percent(ring.share)} of this account's edges ${direction(ring)}. Its score is ${number(ring.score)}.`,
 			),
 		),
 	);
+}
+
+/** @param {Part} part */
+function direction({ source, target }) {
+	return [target && "in", source && "out"].filter(Boolean).join(" and ");
 }
 
 /**
@@ -83,8 +88,8 @@ function community(vertex, greatestL, signal) {
 	const start = pairs.reduce((a, b) => (tightness(b) >= tightness(a) ? b : a), { k: 0, l: 0 });
 	const place = slot(signal);
 	const fields = [
-		numberField("k", "k", start.k, 0),
-		numberField("l", "l", start.l, 0),
+		numberField("k", "k in", start.k, 0),
+		numberField("l", "l out", start.l, 0),
 		checkField("strong", "Strongly connected"),
 	];
 	const form = settings(fields, (query) =>

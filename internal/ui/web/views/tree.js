@@ -16,7 +16,7 @@ const MOST_NODES = 100_000;
 /** @param {AbortSignal} signal */
 export function tree(signal) {
 	const place = slot(signal);
-	const form = settings([numberField("k", "k", 1, 0)], ({ k }) => place.load((signal) => draw(k, signal)));
+	const form = settings([numberField("k", "k in", 1, 0)], ({ k }) => place.load((signal) => draw(k, signal)));
 	const note = "Each bar is a connected core whose members have k edges in and l out, under the one that holds it";
 	return [card({ title: "k-tree", note, tools: [form] }, place.node)];
 }
@@ -37,7 +37,7 @@ async function draw(k, signal) {
 			remark: ({ members }) => el("h3", {}, `The (${k}, ${l})-core `, el("small", {}, count(members.size, "account"))),
 		});
 	};
-	const chart = icicle(grow(forest.nodes), pick);
+	const chart = icicle(k, grow(forest.nodes), pick);
 	const bars = [...chart.querySelectorAll("button")];
 	// The innermost core of the largest branch is the one to look at first.
 	bars.find((bar, i) => Number(bars[i + 1]?.style.gridRowStart ?? 0) <= Number(bar.style.gridRowStart))?.click();
