@@ -94,10 +94,15 @@ func TestListenRefusesAllButLoopback(t *testing.T) {
 }
 
 func TestOnlyTheViewsRoutesReachTheDaemon(t *testing.T) {
+	var api struct{ Paths map[string]map[string]any }
+	must(t, querysock.NewHandler(nil, querysock.Options{}).Client().Get(t.Context(), "/v1/openapi.json", nil, &api))
 	d, reached := watchedDashboard(t)
-	for _, route := range querysock.Routes() {
+	for path, methods := range api.Paths {
+		if methods["get"] == nil && slices.Contains(shownRoutes, strings.TrimPrefix(path, "/v1/")) {
+			t.Errorf("%s changes the daemon", path)
+		}
 		for _, method := range []string{"GET", "POST", "PUT", "DELETE"} {
-			respond(d, method, d.URL(someAddress)+route.Path[1:])
+			respond(d, method, d.URL(someAddress)+path[1:])
 		}
 	}
 	for _, path := range []string{"v1/status/../verify", "v1/status/%2e%2e/verify", "v1//verify"} {
@@ -105,11 +110,6 @@ func TestOnlyTheViewsRoutesReachTheDaemon(t *testing.T) {
 	}
 	if slices.Sort(*reached); !slices.Equal(*reached, shownRoutes) {
 		t.Errorf("reached %v, want each of %v once", *reached, shownRoutes)
-	}
-	for _, route := range querysock.Routes() {
-		if route.Method != http.MethodGet && slices.Contains(shownRoutes, route.Name) {
-			t.Errorf("%s changes the daemon", route.Path)
-		}
 	}
 }
 

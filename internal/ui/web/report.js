@@ -11,6 +11,10 @@ import { clock, graphSize } from "./parts/health.js";
 /** @type {Findings} */
 const { status, snapshots, alerts, core, rings } = JSON.parse(find("#findings").textContent ?? "");
 
+// A file without times leaves the clock at the Unix epoch.
+const hasTimes = status.time !== null && Date.parse(status.time) !== 0;
+const note = hasTimes && asOf(status);
+
 function summary() {
 	const peak = snapshots.length > 0 && snapshots.reduce((a, b) => (b.density > a.density ? b : a));
 	const opened = alerts.filter(({ kind }) => kind === "ring_opened").length;
@@ -24,7 +28,7 @@ function summary() {
 		graphSize(status),
 		peak && figure("Peak density", number(peak.density), moment(peak.time)),
 		figure("Alerts", number(alerts.length), `${number(opened)} for a new ring`),
-		clock(status),
+		hasTimes && clock(status),
 	);
 }
 
@@ -38,10 +42,11 @@ function lastRings() {
 }
 
 function lastCore() {
-	if (!core) return empty("Not kept", "Add `densest` to `--indexes`.");
-	return core.edges > 0
-		? el("div", { class: "stack" }, blockPanel(core))
-		: empty("No core", "No edge is live at the end.");
+	return core?.edges ? el("div", { class: "stack" }, blockPanel(core)) : noCore();
+}
+
+function noCore() {
+	return core ? empty("No core", "No edge is live at the end.") : empty("Not kept", "Add `densest` to `--indexes`.");
 }
 
 const happenings = activity(
@@ -51,13 +56,14 @@ const happenings = activity(
 	},
 	new AbortController().signal,
 );
-happenings.show(snapshots, alerts, status.time, empty("No snapshots", "`--every` sets how often one is taken."));
+happenings.show(snapshots, alerts, status.time, noCore());
 offerTheme(find("#theme"));
 fill(
 	find("#view"),
 	summary(),
-	happenings.timeline,
-	happenings.alerts,
-	card({ id: "rings", title: "Rings at the end", note: asOf(status) }, lastRings()),
-	card({ id: "core", title: "Densest core at the end", note: asOf(status) }, lastCore()),
+	hasTimes && happenings.timeline,
+	happenings.picked,
+	(hasTimes || alerts.length > 0) && happenings.alerts,
+	card({ id: "rings", title: "Rings at the end", note }, lastRings()),
+	card({ id: "core", title: "Densest core at the end", note }, lastCore()),
 );

@@ -27,7 +27,7 @@ export function explore(box, grid, { left, top, w, h }, cursor, signal) {
 		[row, column] = [clamp(toRow, 0, rows - 1), clamp(toColumn, 0, columns - 1)];
 		cursor.setAttribute("d", `M0,${row * h}h${columns * w}v${h}H0zM${column * w},0h${w}v${rows * h}h${-w}z`);
 		const { edges, pairs, time } = grid.cell(row, column);
-		const single = edges ? `${moment(time)} UTC` : "No edge";
+		const single = edges ? `An edge${grid.isTimed ? `, of ${moment(time)} UTC` : ""}` : "No edge";
 		const ends = el("b", {}, bandName(grid.rows[row]), " → ", bandName(grid.columns[column]));
 		box.showTip(
 			left + (column + 1) * w,

@@ -50,7 +50,7 @@ function bands(ids, most) {
  * @param {ReturnType<typeof arrange>} arranged
  * @param {number} mostRows @param {number} mostColumns
  */
-export function tally({ sources, targets, times, first }, mostRows, mostColumns) {
+export function tally({ sources, targets, times, first, last }, mostRows, mostColumns) {
 	const [rows, columns] = [bands(sources.ids, mostRows), bands(targets.ids, mostColumns)];
 	const width = columns.ids.length;
 	const edges = new Uint32Array(rows.ids.length * width);
@@ -63,6 +63,7 @@ export function tally({ sources, targets, times, first }, mostRows, mostColumns)
 	return {
 		rows: rows.ids,
 		columns: columns.ids,
+		isTimed: first < last,
 		/** @param {number} row @param {number} column @returns its edges, the pairs that could have one, and their mean time */
 		cell(row, column) {
 			const i = row * width + column;

@@ -23,7 +23,9 @@ const [LABEL_LETTERS, AGES, SHADES] = [16, 5, 4];
 export function matrix(block, edges, height) {
 	const arranged = arrange(block, edges);
 	const shares = block.members && new Map(block.members.map(({ id, share }) => [id, share]));
-	const margin = shares ? MARGIN : 0;
+	const [after, below] = [block.sources, block.targets].map(({ ids }) =>
+		shares && ids.some((id) => shares.get(id) !== 1) ? MARGIN : 0,
+	);
 	const box = frame("matrix", {
 		tabindex: 0,
 		role: "application",
@@ -31,7 +33,7 @@ export function matrix(block, edges, height) {
 	});
 	let listening = new AbortController();
 	onWidth(box.node, (width) => {
-		const { grid, place } = fit(arranged, width - margin, height);
+		const { grid, place } = fit(arranged, width - after, height);
 		const { left, top, w, h } = place;
 		const cursor = svg("path", { class: "crosshair" });
 		const rowTitle = axisTitle(block.sources.size, "source", grid.rows);
@@ -48,7 +50,7 @@ export function matrix(block, edges, height) {
 		box.draw(
 			svg(
 				"svg",
-				{ width, height: top + Math.max(h * grid.rows.length + margin, 7 * rowTitle.length) + 1 },
+				{ width, height: top + Math.max(h * grid.rows.length + below, 7 * rowTitle.length) + 1 },
 				svg("text", { class: "title", x: left, y: 12 }, axisTitle(block.targets.size, "target", grid.columns)),
 				svg("text", { class: "title end", transform: `translate(11,${top}) rotate(-90)` }, rowTitle),
 				body,
@@ -58,7 +60,12 @@ export function matrix(block, edges, height) {
 		listening = new AbortController();
 		explore(box, grid, place, cursor, listening.signal);
 	});
-	return el("div", {}, box.node, legend(ages(arranged), shares && key("elsewhere", "Share of edges outside the ring")));
+	return el(
+		"div",
+		{},
+		box.node,
+		legend(ages(arranged), after + below > 0 && key("elsewhere", "Share of edges outside the ring")),
+	);
 }
 
 /** @param {ReturnType<typeof arrange>} arranged @param {number} width @param {number} height */
@@ -122,11 +129,7 @@ function elsewhere({ rows, columns }, shares, { w, h }) {
 	const length = (ids) => full * (1 - ids.reduce((sum, id) => sum + (shares.get(id) ?? 1), 0) / ids.length);
 	const after = rows.map((ids, i) => `M${x},${i * h}h${length(ids)}v${h < 4 ? h : h - 1}H${x}z`);
 	const under = columns.map((ids, i) => `M${i * w},${y}v${length(ids)}h${w < 4 ? w : w - 1}V${y}z`);
-	return [
-		svg("rect", { class: "track", x, width: full, height: h * rows.length }),
-		svg("rect", { class: "track", y, width: w * columns.length, height: full }),
-		svg("path", { class: "cells elsewhere", d: [...after, ...under].join("") }),
-	];
+	return svg("path", { class: "cells elsewhere", d: [...after, ...under].join("") });
 }
 
 /** @param {{first: number, last: number}} span */

@@ -57,7 +57,7 @@ export function isRefusal(error, ...codes) {
  * @param {(error: unknown) => void} onError
  * @param {number} longestRest in milliseconds
  */
-export async function poll(signal, task, onError, longestRest = 30_000) {
+export async function poll(signal, task, onError, longestRest = 10_000) {
 	while (!signal.aborted) {
 		const start = performance.now();
 		await task().catch((error) => signal.aborted || onError(error));

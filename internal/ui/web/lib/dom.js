@@ -60,13 +60,8 @@ export function find(selector) {
  * @param {(width: number) => void} draw
  */
 export function onWidth(element, draw) {
-	let drawn = 0;
-	const redraw = () => {
-		const width = element.clientWidth;
-		if (width > 0 && width !== drawn) draw(width);
-		drawn = width;
-	};
-	// Drawing changes the height, which an observer may not do from inside its callback.
-	new ResizeObserver(() => setTimeout(redraw)).observe(element);
-	queueMicrotask(redraw);
+	// Drawing changes the element's height, so the observer watches an empty child.
+	const ruler = el("div");
+	element.prepend(ruler);
+	new ResizeObserver(() => ruler.clientWidth > 0 && draw(ruler.clientWidth)).observe(ruler);
 }

@@ -92,10 +92,8 @@ export function activity(archive, signal) {
 
 	const note = "Click a moment for its snapshot, or drag to zoom";
 	return {
-		timeline: [
-			card({ id: "timeline", title: "Density of the densest core", note, tools: [timeline.showAll] }, chart),
-			picked.node,
-		],
+		timeline: card({ id: "timeline", title: "Density of the densest core", note, tools: [timeline.showAll] }, chart),
+		picked: picked.node,
 		alerts: card({ id: "alerts", title: "Alerts", note: "Newest first, in UTC" }, alertList),
 		/** @param {Snapshot[]} snapshots @param {Alert[]} alerts @param {string | null} clock @param {Child} otherwise */
 		show(snapshots, alerts, clock, otherwise) {

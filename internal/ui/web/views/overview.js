@@ -40,7 +40,12 @@ export function overview(signal) {
 
 	const happenings = activity(archive, signal);
 	follow(happenings.show, signal);
-	return [tiles, ...happenings.timeline, el("div", { class: "wide-narrow" }, spotlight(signal), happenings.alerts)];
+	return [
+		tiles,
+		happenings.timeline,
+		happenings.picked,
+		el("div", { class: "wide-narrow" }, spotlight(signal), happenings.alerts),
+	];
 }
 
 /**
