@@ -17,10 +17,9 @@ const (
 	groupSize = 12
 )
 
-// withGroup adds a clique, whose first member also has an edge to the greatest hub.
-// That edge is in no (k,l)-core with the clique, since it passes through a vertex of degree 2.
+// withGroup adds a clique, joined to the greatest hub by a vertex of degree 2, and a fan of that hub.
 func withGroup(edges []algo.Edge) []maintain.Update {
-	updates := append(addsOf(edges), maintain.Update{Src: "g0", Dst: "bridge"}, maintain.Update{Src: "bridge", Dst: "0"})
+	updates := append(addsOf(edges), []maintain.Update{{Src: "0", Dst: "bridge"}, {Src: "bridge", Dst: "g0"}, {Src: "fan", Dst: "0"}}...)
 	for i := range groupSize * groupSize {
 		updates = append(updates, maintain.Update{Src: fmt.Sprint("g", i/groupSize), Dst: fmt.Sprint("g", i%groupSize)})
 	}
@@ -116,13 +115,17 @@ type lookup struct {
 	peel         func() []int32
 }
 
-// eachLookup checks that the three ways agree on a power-law graph of m edges, and then passes them on.
-func eachLookup(tb testing.TB, m int, use func(lookup)) {
-	ctx, engine := tb.Context(), engineOf(tb, maintain.Config{Indexes: maintain.ICP | maintain.Forest}, withGroup(generate(powerLaw, m, 1)))
-	if err := engine.RefreshInfluence(ctx); err != nil {
+func lookupEngine(tb testing.TB, m int) *maintain.Engine {
+	engine := engineOf(tb, maintain.Config{Indexes: maintain.ICP | maintain.Forest}, withGroup(generate(powerLaw, m, 1)))
+	if err := engine.RefreshInfluence(tb.Context()); err != nil {
 		tb.Fatal(err)
 	}
-	client := clientOf(engine)
+	return engine
+}
+
+// eachLookup checks that the three ways agree, and then passes them on.
+func eachLookup(tb testing.TB, engine *maintain.Engine, use func(lookup)) {
+	ctx, client := tb.Context(), clientOf(engine)
 	// No writer waits, so the routes can take the read lock again.
 	_ = engine.Read(func(v *maintain.View) error {
 		p, member := newPeeler(v), must(v.Lookup("g0"))
@@ -155,7 +158,7 @@ func eachLookup(tb testing.TB, m int, use func(lookup)) {
 }
 
 func TestLookupsAgreeWithPeeling(t *testing.T) {
-	eachLookup(t, 20_000, func(l lookup) {
+	eachLookup(t, lookupEngine(t, 20_000), func(l lookup) {
 		if size := len(l.index()); size <= lookupK || size > groupSize {
 			t.Errorf("%s has %d members, which is not the small answer that the benchmark needs", l.name, size)
 		}
@@ -165,19 +168,29 @@ func TestLookupsAgreeWithPeeling(t *testing.T) {
 func BenchmarkLookups(b *testing.B) {
 	for _, m := range []int{100_000, 1_000_000, 10_000_000} {
 		b.Run(fmt.Sprint("edges=", m), func(b *testing.B) {
-			eachLookup(b, m, func(l lookup) {
-				run := func(way string, find func() int) {
-					b.Run(l.name+"/"+way, func(b *testing.B) {
-						members := 0
-						for b.Loop() {
-							members = find()
-						}
-						b.ReportMetric(float64(members), "members")
-					})
-				}
-				run("index", func() int { return len(l.index()) })
-				run("route", func() int { return len(l.route()) })
-				run("peel", func() int { return len(l.peel()) })
+			run := func(name string, find func() int) {
+				b.Run(name, func(b *testing.B) {
+					members := 0
+					for b.Loop() {
+						members = find()
+					}
+					b.ReportMetric(float64(members), "members")
+				})
+			}
+			engine := lookupEngine(b, m)
+			eachLookup(b, engine, func(l lookup) {
+				run(l.name+"/index", func() int { return len(l.index()) })
+				run(l.name+"/route", func() int { return len(l.route()) })
+				run(l.name+"/peel", func() int { return len(l.peel()) })
+			})
+			ctx, client := b.Context(), clientOf(engine)
+			for _, id := range []string{"g0", "fan"} {
+				run("closest/"+id, func() int {
+					return must(client.Closest(ctx, querysock.ClosestQuery{Vertices: []string{id}})).Members.Size
+				})
+			}
+			run("strong/g0", func() int {
+				return must(client.Community(ctx, querysock.CommunityQuery{Vertex: "g0", K: 1, L: 1, Strong: true})).Members.Size
 			})
 		})
 	}
