@@ -43,7 +43,7 @@ groups:
         for: 30m
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.instance }} has had no update for half an hour: check the producers, and for an open transaction."
+          summary: "{{ $labels.instance }} has had no update for an hour: check the producers, and for an open transaction."
 
       - alert: ThicketRejectingRecords
         expr: |

@@ -69,7 +69,7 @@ tests:
         eval_time: 70m
         exp_alerts:
           - exp_labels: {instance: bad, severity: warning}
-            exp_annotations: {summary: "bad has had no update for half an hour: check the producers, and for an open transaction."}
+            exp_annotations: {summary: "bad has had no update for an hour: check the producers, and for an open transaction."}
 
   - interval: 1m
     input_series:
