@@ -19,6 +19,9 @@ func (s *Store) Backup(dest string) error {
 		return fmt.Errorf("%s: %w", dest, fs.ErrExist)
 	}
 	parent := filepath.Dir(dest)
+	if s.holds(parent) {
+		return fmt.Errorf("%s is inside the store, and would be lost with it: %w", dest, fs.ErrPermission)
+	}
 	if err := os.MkdirAll(parent, 0o700); err != nil {
 		return err
 	}
@@ -46,4 +49,15 @@ func (s *Store) Backup(dest string) error {
 		return err
 	}
 	return syncFolder(s.fs, parent)
+}
+
+// holds reports whether a folder is the store's, or lies in it.
+func (s *Store) holds(folder string) bool {
+	own, ownErr := os.Stat(s.folder)
+	for ; ownErr == nil && folder != filepath.Dir(folder); folder = filepath.Dir(folder) {
+		if info, err := os.Stat(folder); err == nil && os.SameFile(info, own) {
+			return true
+		}
+	}
+	return false
 }

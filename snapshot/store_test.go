@@ -205,6 +205,9 @@ func TestBackupDuringCommits(t *testing.T) {
 	if err := s.Backup(dest); !errors.Is(err, fs.ErrExist) {
 		t.Errorf("a backup over another: %v", err)
 	}
+	if err := s.Backup(s.path("backups/monday")); !errors.Is(err, fs.ErrPermission) {
+		t.Errorf("a backup inside the store: %v", err)
+	}
 	if left, _ := filepath.Glob(dest + ".*"); len(left) > 0 {
 		t.Errorf("left behind: %v", left)
 	}
