@@ -155,3 +155,15 @@ func TestLargeAlertIsCutToFitARecord(t *testing.T) {
 		t.Error("the detection's own ring was cut")
 	}
 }
+
+func TestRingClosesOnAnIdleStream(t *testing.T) {
+	config := ringConfig(t)
+	config.Engine.Window = 50 * time.Millisecond
+	r := start(t, config) // its clock stands still, so the ring waits to be found
+	r.post(siteWithRing(1000)...)
+	r.waitForAlerts(querysock.RingOpened)
+	r.stop()
+
+	config.Idle = 10 * time.Millisecond
+	start(t, config).waitForAlerts(querysock.RingOpened, querysock.RingClosed)
+}

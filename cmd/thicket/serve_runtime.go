@@ -10,7 +10,7 @@ import (
 // A collection starts once the heap has grown by this share of what is live, or by this many bytes if
 // that is more. A large graph is flat slices without pointers, so collecting it often costs little.
 const (
-	leastGCPercent = 15
+	leastGCPercent = 10
 	leastGCBytes   = 32 << 20
 )
 
