@@ -21,34 +21,36 @@ import (
 // Index is the best pair and its core.
 type Index struct {
 	graph   *graph.Graph
-	ladder  ladder
+	ladder  layer.Ladder
 	scratch layer.Scratch
 	corners []*corner
 
 	best    pair
 	holder  *corner // of the best core; nil for a star
 	proven  int     // the greatest product of a pair that is no star and lies beyond no empty corner
+	slid    bool    // a corner has moved since the last settle
 	changes int     // edges inserted and deleted: the clock by which spare corners age
 	settled int     // changes at the last settle
 }
 
 type corner struct {
-	pair
 	*layer.Corner
 	hasCore bool // as of the last settle
 	used    int  // Index.changes when it last served
 }
 
+func (c *corner) pair() pair { return pair{c.Need(layer.Sources), c.Need(layer.Targets)} }
+
 // Build indexes g. A good guess at the best pair saves the search for it, and a bad one does no harm.
 func Build(g *graph.Graph, guess [2]int) *Index {
 	x := &Index{graph: g}
-	x.ladder.grow(g.Len())
+	x.ladder.Grow(g.Len())
 	for v := range int32(g.Len()) {
 		for range g.Out(v) {
-			x.ladder.raise(layer.Source(v))
+			x.ladder.Raise(layer.Source(v))
 		}
 		for range g.In(v) {
-			x.ladder.raise(layer.Target(v))
+			x.ladder.Raise(layer.Target(v))
 		}
 	}
 	switch p := (pair{guess[0], guess[1]}); {
@@ -63,41 +65,52 @@ func Build(g *graph.Graph, guess [2]int) *Index {
 // ApproxDel follows the removal of edges from the graph. The best pair is not
 // right again until the ApproxIns that must follow, even with no edges.
 func (x *Index) ApproxDel(c *graph.Change) {
+	if len(c.Edges) == 0 {
+		return
+	}
 	x.count(c.Edges, (*layer.Stack).Unlink)
 	for _, e := range c.Edges {
 		for _, role := range [...]int32{layer.Source(e.Src), layer.Target(e.Dst)} {
-			peer, to := x.ladder.lower(role)
+			peer, to := x.ladder.Lower(role)
 			for _, c := range x.corners {
 				c.Lost(role, peer, to)
 			}
 		}
 	}
-	if len(c.Edges) > 0 {
-		for _, c := range x.corners {
-			c.Shrink()
+	for _, c := range x.corners {
+		if !c.Shaken() {
+			continue
 		}
+		if side, found := c.slidingSide(); found {
+			x.slideDown(c, side)
+		}
+		c.Shrink()
 	}
 }
 
 // ApproxIns follows the addition of edges to the graph. It reports whether the best
 // pair leapt so far that Core-Approx had to find it.
 func (x *Index) ApproxIns(c *graph.Change) (searched bool) {
-	if n := x.graph.Len(); 2*n > len(x.ladder.spans) {
-		x.ladder.grow(n)
+	if x.ladder.Grow(x.graph.Len()) {
 		for _, c := range x.corners {
-			c.Share(x.ladder.spans)
+			c.Grown()
 		}
 	}
 	x.count(c.Edges, (*layer.Stack).Link)
 	for _, e := range c.Edges {
 		for _, role := range [...]int32{layer.Source(e.Src), layer.Target(e.Dst)} {
-			peer, from := x.ladder.raise(role)
+			peer, from := x.ladder.Raise(role)
 			for _, c := range x.corners {
 				c.Gained(role, peer, from)
 			}
 		}
 	}
-	stale := x.changes-x.settled > tidyEvery
+	for _, c := range x.corners {
+		if side, found := c.slidingSide(); found {
+			x.slideUp(c, side)
+		}
+	}
+	stale := x.slid || x.changes-x.settled > tidyEvery
 	for _, c := range x.corners {
 		c.Expand()
 		stale = stale || c.hasCore != (len(c.Core) > 0)
@@ -115,9 +128,9 @@ func (x *Index) count(edges []graph.Edge, pass func(*layer.Stack, graph.Edge)) {
 	x.changes += len(edges)
 	for _, e := range edges {
 		e = graph.Edge{Src: layer.Source(e.Src), Dst: layer.Target(e.Dst)}
-		out, in := int(x.ladder.degree[e.Src]), int(x.ladder.degree[e.Dst])
+		out, in := x.ladder.Degree(e.Src), x.ladder.Degree(e.Dst)
 		for _, c := range x.corners {
-			if out >= layer.Bar(c.x) && in >= layer.Bar(c.y) {
+			if out >= c.Bar(layer.Sources) && in >= c.Bar(layer.Targets) {
 				pass(c.Stack, e)
 			}
 		}
@@ -125,7 +138,7 @@ func (x *Index) count(edges []graph.Edge, pass func(*layer.Stack, graph.Edge)) {
 }
 
 func (x *Index) bestStar() pair {
-	out, in := pair{x.ladder.greatest(sources), 1}, pair{1, x.ladder.greatest(targets)}
+	out, in := pair{x.ladder.Greatest(layer.Sources), 1}, pair{1, x.ladder.Greatest(layer.Targets)}
 	switch {
 	case out.x == 0:
 		return pair{}
@@ -143,7 +156,7 @@ func (x *Index) Core() (from, to []int32, edges int) {
 	switch {
 	case x.holder != nil:
 		for role := range x.holder.Core {
-			if role&1 == sources {
+			if role&1 == layer.Sources {
 				from = append(from, role/2)
 				edges += x.holder.Degree(role)
 			} else {
@@ -151,9 +164,9 @@ func (x *Index) Core() (from, to []int32, edges int) {
 			}
 		}
 	case x.best.y == 1:
-		from, to, edges = stars(x.ladder.from(sources, x.best.x), x.graph.Out)
+		from, to, edges = stars(x.ladder.From(layer.Sources, x.best.x), x.graph.Out)
 	case x.best.x == 1:
-		to, from, edges = stars(x.ladder.from(targets, x.best.y), x.graph.In)
+		to, from, edges = stars(x.ladder.From(layer.Targets, x.best.y), x.graph.In)
 	}
 	return from, to, edges
 }
@@ -188,21 +201,21 @@ func (x *Index) Roles(v int32) (source, target bool) {
 // Verify checks every corner's invariants, and compares the best pair with Core-Approx's.
 func (x *Index) Verify() error {
 	for _, c := range x.corners {
-		members, inCore := slices.Concat(x.ladder.members(c.pair)), 0
+		members, inCore := slices.Concat(x.ladder.From(layer.Sources, c.Bar(layer.Sources)), x.ladder.From(layer.Targets, c.Bar(layer.Targets))), 0
 		for _, role := range members {
 			_, listed := c.Core[role]
 			if c.Depth(role) == 0 || listed != (c.Level(role, 0) != layer.None) {
-				return fmt.Errorf("corner %v has lost track of vertex %d", c.pair, role/2)
+				return fmt.Errorf("corner %v has lost track of vertex %d", c.pair(), role/2)
 			}
 			if listed {
 				inCore++
 			}
 		}
 		if len(members) != c.Size(0) || inCore != len(c.Core) {
-			return fmt.Errorf("corner %v holds vertices with too few edges", c.pair)
+			return fmt.Errorf("corner %v holds vertices with too few edges", c.pair())
 		}
 		if err := c.Check(); err != nil {
-			return fmt.Errorf("corner %v: %w", c.pair, err)
+			return fmt.Errorf("corner %v: %w", c.pair(), err)
 		}
 	}
 	if a, b := algo.CoreApprox(x.graph); (pair{a, b}) != x.best {

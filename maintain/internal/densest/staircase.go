@@ -3,7 +3,6 @@ package densest
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/thicket-graph/thicket/algo"
@@ -51,7 +50,7 @@ func (p pair) leastX(y int) int {
 func (x *Index) settle() (searched bool) {
 	if lost := x.holder; lost != nil && len(lost.Core) == 0 {
 		x.elect()
-		x.retreat(lost.pair)
+		x.retreat(lost.pair())
 	}
 	// Each win leads to a slightly better pair. After a leap, a search gets there sooner.
 	const patience = 8
@@ -87,8 +86,8 @@ func (x *Index) search() {
 func (x *Index) elect() {
 	x.best, x.holder = x.bestStar(), nil
 	for _, c := range x.corners {
-		if len(c.Core) > 0 && c.beats(x.best) {
-			x.best, x.holder = c.pair, c
+		if len(c.Core) > 0 && c.pair().beats(x.best) {
+			x.best, x.holder = c.pair(), c
 		}
 	}
 }
@@ -116,19 +115,20 @@ func (x *Index) uncovered() (pair, bool) {
 	for a, above := 2, 0; ; {
 		p := pair{a, x.best.leastY(a)}
 		var step *corner
+		var at pair
 		for _, c := range x.corners {
-			if len(c.Core) == 0 && p.within(c.pair) && (step == nil || c.y < step.y) {
-				step = c
+			if q := c.pair(); len(c.Core) == 0 && p.within(q) && (step == nil || q.y < at.y) {
+				step, at = c, q
 			}
 		}
 		if step == nil {
 			return p, true
 		}
-		x.proven, above = max(x.proven, (step.x-1)*(above-1)), step.y
-		if step.used = x.changes; step.y == 2 {
+		x.proven, above = max(x.proven, (at.x-1)*(above-1)), at.y
+		if step.used = x.changes; at.y == 2 {
 			return pair{}, false
 		}
-		a = x.best.leastX(step.y - 1)
+		a = x.best.leastX(at.y - 1)
 	}
 }
 
@@ -140,7 +140,7 @@ func (x *Index) probe(p pair, share int) bool {
 	var base *corner
 	for _, c := range x.corners {
 		switch {
-		case !p.within(c.pair):
+		case !p.within(c.pair()):
 		case len(c.Core) == 0:
 			return false
 		case base == nil || len(c.Core) < len(base.Core):
@@ -148,54 +148,55 @@ func (x *Index) probe(p pair, share int) bool {
 		}
 	}
 	// A fresh peel beats cutting down a core that is larger than all it would start from.
-	near := pair{max(p.x-p.x/share, 2), max(p.y-p.y/share, 2)}
-	if from, to := x.ladder.members(near); base == nil || len(base.Core) > len(from)+len(to) {
-		base = x.adopt(near, layer.NewCorner(x.graph, &x.scratch, x.ladder.spans, near.x, near.y, from, to))
+	near := [2]int{max(p.x-p.x/share, 2), max(p.y-p.y/share, 2)}
+	if base == nil || len(base.Core) > len(x.ladder.From(layer.Sources, near[0]))+len(x.ladder.From(layer.Targets, near[1])) {
+		base = x.adopt(layer.NewCorner(x.graph, &x.ladder, &x.scratch, near))
 	}
 	base.used = x.changes
 	c := base
-	if len(c.Core) > 0 && c.pair != p {
-		c = x.adopt(base.pair, base.Clone())
+	if len(c.Core) > 0 && c.pair() != p {
+		c = x.adopt(base.Clone())
 	}
-	for len(c.Core) > 0 && c.pair != p {
-		x.tighten(c, pair{(c.x + p.x + 1) / 2, (c.y + p.y + 1) / 2})
+	for at := c.pair(); len(c.Core) > 0 && at != p; at = c.pair() {
+		c.tighten(pair{(at.x + p.x + 1) / 2, (at.y + p.y + 1) / 2})
 	}
 	if len(c.Core) > 0 && c != base {
-		x.tighten(c, c.leastDegrees())
+		c.tighten(c.leastDegrees())
 	}
 	x.elect()
 	return len(c.Core) > 0
 }
 
-func (x *Index) adopt(p pair, l *layer.Corner) *corner {
-	c := &corner{pair: p, Corner: l, used: x.changes}
+func (x *Index) adopt(l *layer.Corner) *corner {
+	c := &corner{Corner: l, used: x.changes}
 	x.corners = append(x.corners, c)
 	return c
 }
 
-func (x *Index) tighten(c *corner, to pair) {
-	hadSources, hadTargets := x.ladder.members(c.pair)
-	keptSources, keptTargets := x.ladder.members(to)
-	c.pair = to
-	c.Tighten(to.x, to.y, slices.Concat(hadSources[len(keptSources):], hadTargets[len(keptTargets):]))
+// tighten moves c to a greater pair. The order outside the core still holds, so only the core is peeled.
+func (c *corner) tighten(to pair) {
+	needs := [2]int{to.x, to.y}
+	bars := needs
+	if side, found := to.longSide(); found {
+		bars[side] -= bars[side] / nearby // room to slide down
+	}
+	for side, need := range needs {
+		if c.RaiseBar(side, bars[side]); need > c.Need(side) {
+			c.Require(side, need)
+		}
+	}
 }
 
 // leastDegrees returns the greatest pair that has the same core as c.
-func (c *corner) leastDegrees() pair {
-	least := pair{math.MaxInt, math.MaxInt}
-	for role := range c.Core {
-		if role&1 == sources {
-			least.x = min(least.x, c.Degree(role))
-		} else {
-			least.y = min(least.y, c.Degree(role))
-		}
-	}
+func (c *corner) leastDegrees() (least pair) {
+	_, least.x = c.Slack(layer.Sources)
+	_, least.y = c.Slack(layer.Targets)
 	return least
 }
 
 // tidy drops the spare corners that are too many, or have cost more in upkeep than they would to build again.
 func (x *Index) tidy() {
-	x.settled = x.changes
+	x.settled, x.slid = x.changes, false
 	for _, c := range x.corners {
 		c.hasCore, c.used = len(c.Core) > 0, min(c.used, x.changes-1)
 	}

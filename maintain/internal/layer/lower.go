@@ -73,7 +73,7 @@ func (s *Stack) holdable(l *layer, v int32, c *cell, near []neighbour) int64 {
 	best := s.cap(l, v, support)
 	below := s.scratch.below[:0] // the highest first
 	for _, n := range near {
-		if level := s.rows.Cells[n.cell].level; best < level && level < c.level && s.rule.mine(n.way) != 0 {
+		if level := s.rows.Cells[n.cell].level; best < level && level < c.level {
 			below = append(below, minheap.Item{Major: -level, Tag: int32(n.way)})
 		}
 	}

@@ -1,10 +1,6 @@
 package layer
 
-import (
-	"math"
-
-	"github.com/thicket-graph/thicket/maintain/internal/minheap"
-)
+import "github.com/thicket-graph/thicket/maintain/internal/minheap"
 
 // raise restores invariant 1 by peeling layer k again, skipping every stretch of the
 // order that would go as before. It generalises the walk of Zhang, Yu, Zhang and Qin,
@@ -113,17 +109,17 @@ func (w *walk) lift(i int32) {
 // Pending neighbours wait for it already.
 func (w *walk) stillAhead(i int32, limit int64) []neighbour {
 	const hub = 512
-	v, c, enough := w.visits[i].vertex, w.cellOf(i), math.MaxInt
+	v, c, total := w.visits[i].vertex, w.cellOf(i), uncounted
 	// Each new follower may lift a hub. Counting spares it a scan of all the older ones.
-	if w.rule.undirected && len(w.graph.Near(v)) > hub {
-		enough, limit = int(c.later/w.rule.mine(bothWays)), highest
+	if len(w.graph.Near(v>>w.rule.split)) > hub {
+		total = c.later
 		for at := w.visits[i].waiter; at >= 0; at = w.waits[at].previous {
-			if w.visits[w.waits[at].early].state != placed {
-				enough--
+			if wait := &w.waits[at]; w.visits[wait.early].state != placed {
+				total -= w.rule.theirs(wait.way)
 			}
 		}
 	}
-	return w.scan(v, w.k, c, limit, enough)
+	return w.scan(v, w.k, c, limit, total)
 }
 
 // pass fixes visit i in the order, before every vertex that is still pending.

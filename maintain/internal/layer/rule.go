@@ -9,6 +9,9 @@ const (
 	gate    count = 1 << 32
 )
 
+// holds reports whether both of c's counts reach the other's.
+func (c count) holds(other count) bool { return c/gate >= other/gate && c%gate >= other%gate }
+
 // way is how a neighbour is joined to a vertex.
 type way int32
 
@@ -30,8 +33,8 @@ type rule struct {
 var (
 	// cap = degree
 	coreRule = rule{gain: [4]count{measure, measure, measure}, undirected: true}
-	// cap = in-degree
-	inCoreRule = rule{gain: [4]count{0, measure, measure}}
+	// cap = in-degree; it needs no gate, but a hub's scan needs every neighbour to count for something
+	inCoreRule = rule{gain: [4]count{gate, gate + measure, measure}}
 	// cap = the vertex's rank, if its degree is at least k
 	icpRule = rule{gain: [4]count{gate, gate, gate}, undirected: true}
 	// cap = out-degree, if the in-degree is at least k

@@ -1,7 +1,6 @@
 package layer
 
 import (
-	"math"
 	"math/bits"
 	"slices"
 
@@ -39,7 +38,7 @@ func (s *Stack) adjacent(v int32) (byWay [3][]int32, role int32) {
 
 // neighbours lists v's neighbours in layer k. The slice is valid until the next scan.
 func (s *Stack) neighbours(v int32, k int) []neighbour {
-	return s.scan(v, k, nil, 0, math.MaxInt)
+	return s.scan(v, k, nil, 0, uncounted)
 }
 
 // tally returns what all v's neighbours in layer k count for.
@@ -54,29 +53,43 @@ func (s *Stack) tally(v int32, k int) (total count) {
 	return total
 }
 
-// scan lists v's neighbours in layer k, the latest to arrive first, and stops once it has enough.
-// Given v's cell as after, it lists those that are later and not pending, and may leave out any above the limit.
-func (s *Stack) scan(v int32, k int, after *cell, limit int64, enough int) []neighbour {
+// uncounted is a total that no scan reaches.
+const uncounted = ^count(0)
+
+// scan lists v's neighbours in layer k. Given v's cell as after, it lists only the later ones, up to the limit's level.
+// Given what all the later ones count for, pending ones aside, it stops when it has met them, and it starts with the newest.
+func (s *Stack) scan(v int32, k int, after *cell, limit int64, total count) []neighbour {
+	reach := limit
+	if total != uncounted {
+		reach = highest
+	}
 	found := s.scratch.found[:0]
 	byWay, role := s.adjacent(v)
 	spans, roles, floor := s.rows.Spans[role:], uint(1)<<s.rule.split, k+s.floor[role]
 	column := s.rows.Origin + uint32(k)
 	for joined, rest := range byWay {
-		for len(rest) > 0 && len(found) < enough {
+		for gain := s.rule.mine(way(joined)); len(rest) > 0 && total.holds(gain); {
 			near := rest[max(len(rest)-word, 0):]
 			rest = rest[:len(rest)-len(near)]
 			var mask uint64
 			if after == nil {
 				mask = inLayer(near, spans, roles, floor)
 			} else {
-				mask = between(near, spans, roles, floor, s.rows.Cells, column, after, limit)
+				mask = between(near, spans, roles, floor, s.rows.Cells, column, after, reach)
 			}
 			for ; mask != 0; mask &= mask - 1 {
 				w := uint(near[len(near)-1-bits.TrailingZeros64(mask)]) * roles
 				n := neighbour{int32(w) + role, spans[w].Start + column, way(joined)}
-				if other := &s.rows.Cells[n.cell]; after == nil || other.label != after.label || after.before(v, other, n.vertex) {
-					found = append(found, n)
+				if after != nil {
+					other := &s.rows.Cells[n.cell]
+					if other.label == after.label && other.before(n.vertex, after, v) {
+						continue
+					}
+					if total -= gain; other.level > limit {
+						continue
+					}
 				}
+				found = append(found, n)
 			}
 		}
 	}
