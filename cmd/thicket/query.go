@@ -97,6 +97,10 @@ func (c *routeCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return explain(err)
 	}
+	// An export has no field to say this in. No ID can match, since its quotes are escaped.
+	if export != nil && strings.Contains(text, `"optimal":false`) {
+		fmt.Fprintln(cmd.ErrOrStderr(), "The exact search ran out of time: this is its best so far, and a longer --timeout may beat it.")
+	}
 
 	out := bufio.NewWriter(cmd.OutOrStdout()) // it keeps its first error for Flush
 	if c.format == "json" {

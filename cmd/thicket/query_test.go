@@ -197,6 +197,16 @@ func TestQueryFindsARingInAFileUnlessItIsIgnored(t *testing.T) {
 	}
 }
 
+func TestAnExportSaysIfItsSearchRanOutOfTime(t *testing.T) {
+	newStandIn(t, querysock.Options{}, shopUpdates()...)
+	for timeout, want := range map[string]bool{"1ns": true, "1h": false} {
+		_, stderr, status := thicket(t, "", "query", "densest", "--exact", "--format", "csv", "--timeout", timeout)
+		if status != exitDone || strings.Contains(stderr, "ran out of time") != want {
+			t.Errorf("within %s: status %d, %q", timeout, status, stderr)
+		}
+	}
+}
+
 func TestQuerySaysWhatIsWrong(t *testing.T) {
 	newStandIn(t, querysock.Options{Ready: func() error { return io.ErrNoProgress }}, shopUpdates()...)
 	missing := filepath.Join(t.TempDir(), "none")
