@@ -125,6 +125,26 @@ func (e *Engine) Advance(clock int64) {
 	e.endBatch()
 }
 
+// Preset is [Engine.Apply] for updates that are no part of the stream, such as the influences
+// of a file. They do not count toward Seq, so each must be a SetInfluence.
+func (e *Engine) Preset(updates []Update) error {
+	for i := range updates {
+		if updates[i].Op != SetInfluence {
+			return fmt.Errorf("update %d: only influence can be preset", i+1)
+		} else if err := e.Check(&updates[i]); err != nil {
+			return fmt.Errorf("update %d: %w", i+1, err)
+		}
+	}
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	for i := range updates {
+		e.ledger.apply(&updates[i])
+	}
+	e.ledger.seq -= uint64(len(updates))
+	e.endBatch()
+	return nil
+}
+
 func (e *Engine) endBatch() {
 	e.ledger.endBatch(&e.delta)
 	e.indexes.follow(e.ledger, &e.delta)

@@ -118,7 +118,7 @@ func newEngine(cmd *cobra.Command, flags *engineFlags) (*maintain.Engine, error)
 	if err != nil {
 		return nil, err
 	}
-	return engine, engine.Apply(influence)
+	return engine, engine.Preset(influence)
 }
 
 // loadEngine returns an engine that has taken every row of the files.

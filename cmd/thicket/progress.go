@@ -59,8 +59,7 @@ func showProgress(stderr io.Writer, verb string, total int, done func() int) *pr
 }
 
 func showEngineProgress(stderr io.Writer, verb string, engine *maintain.Engine, data *ingest.Dataset) *progress {
-	before := engine.State().Seq
-	return showProgress(stderr, verb, data.Len(), func() int { return int(engine.State().Seq - before) })
+	return showProgress(stderr, verb, data.Len(), func() int { return int(engine.State().Seq) })
 }
 
 func (p *progress) erase() {

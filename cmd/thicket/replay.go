@@ -134,13 +134,12 @@ func (f *replayFlags) run(cmd *cobra.Command, paths []string) error {
 		defer stop()
 	}
 
-	before := engine.State().Seq
 	bar := showEngineProgress(cmd.ErrOrStderr(), "replaying", engine, data)
 	err = player.Run(cmd.Context(), data.Updates(), f.sinks(bar.above(cmd.OutOrStdout()), paths)...)
 	bar.stop()
 	switch {
 	case errors.Is(err, context.Canceled):
-		return fmt.Errorf("%w after %d of %d updates", errInterrupted, engine.State().Seq-before, data.Len())
+		return fmt.Errorf("%w after %d of %d updates", errInterrupted, engine.State().Seq, data.Len())
 	case err == nil && f.stay:
 		fmt.Fprintf(cmd.ErrOrStderr(), "The replay is over. Answering on %s until Ctrl-C.\n", f.listen)
 		<-cmd.Context().Done()

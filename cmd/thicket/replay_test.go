@@ -148,6 +148,18 @@ func TestReplayWritesAReport(t *testing.T) {
 	}
 }
 
+func TestAnInfluenceFileRanksButIsNoPartOfTheStream(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "influence.csv")
+	if err := os.WriteFile(path, []byte("id;score\na;2,5\nx;7\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	stdout, stderr, _ := thicket(t, threeDays, "query", "vertex", "a", "--file", "-", "--influence-file", path, "--json")
+	var vertex querysock.Vertex
+	if err := json.Unmarshal([]byte(stdout), &vertex); err != nil || vertex.Influence != 2.5 || vertex.Seq != 5 {
+		t.Errorf("%s%s", stdout, stderr)
+	}
+}
+
 func TestWrongUsageOfReplayAndSend(t *testing.T) {
 	for _, line := range []string{
 		"replay", "replay - --batch 0", "replay - --speed -1", "replay - --json --format csv", "replay - --stay", "replay - --timezone Mars",

@@ -46,7 +46,7 @@ type File struct {
 
 // Head returns up to n bytes from the start. A failure is left for the full read to report.
 func (f File) Head(n int) string {
-	head := make([]byte, n)
+	head := make([]byte, min(int64(n), f.Size()))
 	n, _ = f.ReadAt(head, 0)
 	return string(head[:n])
 }
