@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 	"testing"
@@ -98,6 +99,24 @@ func TestARefusedWriteIsReportedAndTheNextGoesThrough(t *testing.T) {
 	}
 	mustSend(t, producer, updates[2:])
 	expectUpdates(t, topic, updates)
+}
+
+func TestBothSidesOutlastAHangUpAtAnyRequest(t *testing.T) {
+	for _, key := range []kmsg.Key{kmsg.ApiVersions, kmsg.InitProducerID, kmsg.Produce, kmsg.ListOffsets, kmsg.Fetch} {
+		t.Run(key.Name(), func(t *testing.T) {
+			t.Parallel()
+			topic, updates := kafkatest.Fake(t).NewTopic(t, 1), follows(4)
+			hangUp := func() {
+				topic.Fake.ControlKey(int16(key), func(kmsg.Request) (kmsg.Response, error, bool) { return nil, io.EOF, true })
+			}
+			if key != kmsg.ApiVersions { // a producer takes a cluster that has never answered for a mistake
+				hangUp()
+			}
+			mustSend(t, producerFor(t, topic), updates)
+			hangUp()
+			expectUpdates(t, topic, updates)
+		})
+	}
 }
 
 func TestBothSidesFollowAMovingLeader(t *testing.T) {

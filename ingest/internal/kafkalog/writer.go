@@ -2,7 +2,6 @@ package kafkalog
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -89,8 +88,11 @@ func (w *Writer) prepare(ctx context.Context) error {
 		}
 		if w.producer == nil || count != len(w.sequences) {
 			producer, err := ask[*initproducerid.Response](ctx, w.client, &idRequest{ProducerID: -1, ProducerEpoch: -1})
-			if err != nil || producer.ErrorCode != 0 {
-				return cmp.Or(err, brokerError(producer.ErrorCode))
+			if err != nil {
+				return err
+			}
+			if err := brokerError(producer.ErrorCode); err != nil {
+				return err
 			}
 			w.producer, w.sequences = producer, make([]int32, count)
 		}
