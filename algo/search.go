@@ -14,8 +14,7 @@ import (
 // It is the search of Chen, Zhang, Fang, Cao and King, "An Augmented Index-based Efficient
 // Community Search for Large Directed Graphs", Section 5.1, with degrees in place of the index.
 func StrongCommunity(ctx context.Context, g Graph, vertex int32, k, l int) ([]int32, error) {
-	candidate := func(v int32) bool { return len(g.In(v)) >= k && len(g.Out(v)) >= l }
-	return local.Strong(ctx, g, local.StrongQuery{Vertex: vertex, K: k, L: l, Candidate: candidate})
+	return local.Strong(ctx, g, local.StrongQuery{Vertex: vertex, K: k, L: l})
 }
 
 // ClosestCommunity is a connected K-core, ignoring direction.

@@ -11,6 +11,8 @@ import (
 	"fmt"
 	"iter"
 	"sync"
+
+	"github.com/thicket-graph/thicket/internal/graph"
 )
 
 // The errors of queries. They come wrapped with details.
@@ -30,6 +32,7 @@ type Engine struct {
 	indexes indexes
 	ranks   pageRanks
 	delta   delta
+	pasts   graph.Pasts
 
 	refreshing sync.Mutex
 
@@ -147,6 +150,7 @@ func (e *Engine) Preset(updates []Update) error {
 
 func (e *Engine) endBatch() {
 	e.ledger.endBatch(&e.delta)
+	e.pasts.Preserve(&e.indexes.graph, e.delta.removed, e.delta.added)
 	e.indexes.follow(e.ledger, &e.delta)
 	e.publish()
 }

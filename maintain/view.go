@@ -24,6 +24,12 @@ func (v *View) Freeze() *Frozen { return v.engine.freeze() }
 // Graph returns the live graph, which is valid as long as the View.
 func (v *View) Graph() algo.Graph { return &v.engine.indexes.graph }
 
+// Hold returns the graph as it is now, to be read after the View is gone and until release
+// is called. It takes constant time; meanwhile, updates copy the lists that they change.
+func (v *View) Hold() (g algo.Graph, release func()) {
+	return v.engine.pasts.Open(&v.engine.indexes.graph)
+}
+
 // Lookup returns the number of a vertex in [View.Graph], or [ErrUnknownVertex] if it has no live edge.
 func (v *View) Lookup(id string) (int32, error) {
 	if vertex, ok := v.find(id); ok {

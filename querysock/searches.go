@@ -12,29 +12,45 @@ import (
 	"github.com/thicket-graph/thicket/maintain"
 )
 
-// These routes search outward from some vertices. Most searches end soon, so each
-// is tried on the live graph, and moves to a frozen copy only if it outgrows its budget.
+// These routes search outward from some vertices. Most searches end soon, so each is
+// tried under the read lock. One that outgrows its budget starts again on a held graph,
+// while updates go on, and one that outgrows a second budget becomes a long query.
 
-// lockedSearchBudget is the most edges that a search reads under the read lock: a few milliseconds.
-const lockedSearchBudget = 1 << 19
+const (
+	// lockedSearchBudget is the most edges that a search reads under the read lock: about a millisecond.
+	lockedSearchBudget = 1 << 17
+	// shortSearchFactor times as many make a long query.
+	shortSearchFactor = 16
+)
 
-// search has two ways to the same members.
-type search struct {
-	// live reads the indexes, under the lock, and may end with [local.ErrOverBudget].
-	live func(*maintain.View) ([]int32, error)
-	// frozen follows it then, and has no index.
-	frozen func(context.Context, *maintain.Frozen) ([]int32, error)
+// terrain is where a search runs.
+type terrain struct {
+	graph  algo.Graph
+	id     func(int32) string
+	budget int
+	live   bool // the indexes are of this graph
 }
 
-func (h *Handler) searchAround(ctx context.Context, timeout time.Duration, q Listing, find search) (moment Moment, group Group, err error) {
+// search returns the members that it found. It may run three times.
+type search func(context.Context, terrain) ([]int32, error)
+
+// searchAround runs the search that plan makes from the indexes.
+func (h *Handler) searchAround(ctx context.Context, timeout time.Duration, q Listing, plan func(*maintain.View) (search, error)) (moment Moment, group Group, err error) {
+	var find search
 	var members []string
 	var edges edgeLists
 	var frozen *maintain.Frozen
-	err = h.engine().Read(func(v *maintain.View) error {
+	var held algo.Graph
+	var release func()
+	err = h.engine().Read(func(v *maintain.View) (err error) {
 		moment = MomentOf(v.State())
-		found, err := find.live(v)
+		if find, err = plan(v); err != nil {
+			return err
+		}
+		found, err := find(ctx, terrain{v.Graph(), v.ID, h.searchBudget, true})
 		if errors.Is(err, local.ErrOverBudget) {
 			frozen = v.Freeze()
+			held, release = v.Hold()
 			return nil
 		}
 		if members = each(found, v.ID); q.EdgeList {
@@ -42,14 +58,12 @@ func (h *Handler) searchAround(ctx context.Context, timeout time.Duration, q Lis
 		}
 		return err
 	})
-	if frozen != nil {
-		err = h.long(ctx, timeout, func(ctx context.Context) error {
-			found, err := find.frozen(ctx, frozen)
-			if members = each(found, frozen.ID); q.EdgeList {
-				edges = edgeLists{subgraphs: []sides{{members, members}}, frozen: frozen}
-			}
-			return err
-		})
+	if held != nil {
+		var found []int32
+		found, err = h.searchHeld(ctx, timeout, find, terrain{graph: held, id: frozen.ID}, release)
+		if members = each(found, frozen.ID); q.EdgeList {
+			edges = edgeLists{subgraphs: []sides{{members, members}}, frozen: frozen}
+		}
 	}
 	if err != nil {
 		return moment, group, err
@@ -59,55 +73,59 @@ func (h *Handler) searchAround(ctx context.Context, timeout time.Duration, q Lis
 	return moment, group, err
 }
 
+func (h *Handler) searchHeld(ctx context.Context, timeout time.Duration, find search, on terrain, release func()) (found []int32, err error) {
+	defer release()
+	on.budget = shortSearchFactor * h.searchBudget
+	if found, err = find(ctx, on); errors.Is(err, local.ErrOverBudget) {
+		on.budget = 0
+		err = h.long(ctx, timeout, func(ctx context.Context) (err error) {
+			found, err = find(ctx, on)
+			return err
+		})
+	}
+	return found, err
+}
+
 func (h *Handler) strongCommunity(ctx context.Context, q CommunityQuery) (answer Community, err error) {
-	query := local.StrongQuery{K: q.K, L: q.L, Budget: h.searchBudget}
-	answer.Moment, answer.Group, err = h.searchAround(ctx, q.Timeout, q.Listing, search{
-		live: func(v *maintain.View) (_ []int32, err error) {
-			if query.Candidate, err = v.InCore(q.K, q.L); err != nil {
-				return nil, err
+	answer.Moment, answer.Group, err = h.searchAround(ctx, q.Timeout, q.Listing, func(v *maintain.View) (search, error) {
+		inCore, err := v.InCore(q.K, q.L)
+		if err != nil {
+			return nil, err
+		}
+		vertex, err := v.Lookup(q.Vertex)
+		return func(ctx context.Context, on terrain) ([]int32, error) {
+			query := local.StrongQuery{Vertex: vertex, K: q.K, L: q.L, Budget: on.budget}
+			if on.live {
+				query.Candidate = inCore
 			}
-			if query.Vertex, err = v.Lookup(q.Vertex); err != nil {
-				return nil, err
-			}
-			return local.Strong(ctx, v.Graph(), query)
-		},
-		frozen: func(ctx context.Context, f *maintain.Frozen) ([]int32, error) {
-			return algo.StrongCommunity(ctx, f.Graph(), query.Vertex, q.K, q.L)
-		},
+			return local.Strong(ctx, on.graph, query)
+		}, err
 	})
 	return answer, err
 }
 
 func (h *Handler) closest(ctx context.Context, q ClosestQuery) (answer Closest, err error) {
-	vertices := make([]int32, len(q.Vertices))
-	ties := func(id func(int32) string) func(a, b int32) int {
-		if q.Ties != "id" {
-			return nil
+	answer.Moment, answer.Group, err = h.searchAround(ctx, q.Timeout, q.Listing, func(v *maintain.View) (search, error) {
+		cores, err := v.Cores()
+		vertices := make([]int32, len(q.Vertices))
+		for i := 0; i < len(vertices) && err == nil; i++ {
+			vertices[i], err = v.Lookup(q.Vertices[i])
 		}
-		return func(a, b int32) int { return strings.Compare(id(a), id(b)) }
-	}
-	answer.Moment, answer.Group, err = h.searchAround(ctx, q.Timeout, q.Listing, search{
-		live: func(v *maintain.View) (members []int32, err error) {
-			cores, err := v.Cores()
-			for i := 0; i < len(vertices) && err == nil; i++ {
-				vertices[i], err = v.Lookup(q.Vertices[i])
+		if err != nil {
+			return nil, err
+		}
+		answer.K = cores.Shared(vertices)
+		return func(ctx context.Context, on terrain) (members []int32, err error) {
+			query := local.ClosestQuery{Vertices: vertices, K: answer.K, Budget: on.budget}
+			if on.live {
+				query.Core, query.Adjacent = cores.Number, on.graph.(*graph.Graph).Adjacent
 			}
-			if err != nil {
-				return nil, err
+			if q.Ties == "id" {
+				query.Compare = func(a, b int32) int { return strings.Compare(on.id(a), on.id(b)) }
 			}
-			answer.K = cores.Shared(vertices)
-			query := local.ClosestQuery{Vertices: vertices, K: answer.K, Core: cores.Number, Compare: ties(v.ID), Budget: h.searchBudget}
-			if live, ok := v.Graph().(*graph.Graph); ok {
-				query.Adjacent = live.Adjacent
-			}
-			members, answer.Distance, err = local.Closest(ctx, v.Graph(), query)
+			members, answer.Distance, err = local.Closest(ctx, on.graph, query)
 			return members, err
-		},
-		frozen: func(ctx context.Context, f *maintain.Frozen) ([]int32, error) {
-			found, err := algo.Closest(ctx, f.Graph(), vertices, ties(f.ID))
-			answer.Distance = found.Distance
-			return found.Members, err
-		},
+		}, nil
 	})
 	return answer, err
 }

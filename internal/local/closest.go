@@ -11,7 +11,7 @@ type ClosestQuery struct {
 	Vertices []int32
 	// K is stage one's answer: the greatest k whose k-core has all of Vertices in one component.
 	K int
-	// Core returns a vertex's core number.
+	// Core returns a vertex's core number. If it is nil, degrees stand in, and the search reads a little more.
 	Core func(v int32) int
 	// Compare, if not nil, orders the vertices at one distance: the greater is dropped first.
 	Compare func(a, b int32) int
@@ -44,6 +44,9 @@ type ball struct {
 func Closest(ctx context.Context, g Graph, q ClosestQuery) (members []int32, distance int, err error) {
 	if q.K <= 0 {
 		return nil, 0, nil
+	}
+	if q.Core == nil {
+		q.Core = func(v int32) int { return len(g.Near(v)) }
 	}
 	q.Vertices = slices.Compact(slices.Sorted(slices.Values(q.Vertices)))
 	t := borrow[int32](&places, g.Len())

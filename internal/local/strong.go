@@ -26,6 +26,7 @@ type StrongQuery struct {
 	Vertex int32
 	K, L   int // a member's least in-degree and out-degree among the members
 	// Candidate is true of every member of the answer. The D-Forest's (K,L)-core is the best such test.
+	// If it is nil, degrees stand in.
 	Candidate func(v int32) bool
 	// Budget, unless zero, is about how many edges the search may read.
 	Budget int
@@ -34,6 +35,9 @@ type StrongQuery struct {
 // Strong is IDX-SQ. It takes the vertex's strong component among the candidates,
 // and that component's (K,L)-core, in turn until they agree.
 func Strong(ctx context.Context, g Graph, q StrongQuery) ([]int32, error) {
+	if q.Candidate == nil {
+		q.Candidate = func(v int32) bool { return len(g.In(v)) >= q.K && len(g.Out(v)) >= q.L }
+	}
 	if !q.Candidate(q.Vertex) {
 		return nil, nil
 	}

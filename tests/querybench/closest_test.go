@@ -1,6 +1,7 @@
 package querybench
 
 import (
+	"context"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -8,11 +9,12 @@ import (
 	"testing"
 
 	"github.com/thicket-graph/thicket/ingest"
+	"github.com/thicket-graph/thicket/internal/local"
 	"github.com/thicket-graph/thicket/maintain"
 	"github.com/thicket-graph/thicket/querysock"
 )
 
-// closestRace asks one graph for closest communities in three ways, with the paper's tie-break.
+// closestRace asks one graph for closest communities in several ways, with the paper's tie-break.
 type closestRace struct {
 	engine *maintain.Engine
 	client *querysock.Client
@@ -56,6 +58,17 @@ func (r closestRace) indexedLO(query []int32) []int32 {
 	return r.paper.indexedLO(query, r.sharedCore(query))
 }
 
+// ccs is the product's search, given the same arrays as indexedLO.
+func (r closestRace) ccs(ctx context.Context, query []int32) []int32 {
+	members, _, err := local.Closest(ctx, r.paper.Graph, local.ClosestQuery{
+		Vertices: query,
+		K:        int(r.sharedCore(query)),
+		Core:     func(v int32) int { return int(r.paper.cores[v]) },
+		Compare:  func(a, b int32) int { return int(r.paper.rank[a] - r.paper.rank[b]) },
+	})
+	return must(members, err)
+}
+
 func (r closestRace) ids(vertices []int32) []string {
 	ids := make([]string, len(vertices))
 	for i, v := range vertices {
@@ -87,7 +100,7 @@ func TestClosestAgreesWithThePapersAlgorithms(t *testing.T) {
 	}
 }
 
-// BenchmarkClosest times whole requests beside the bare baselines.
+// BenchmarkClosest times the three searches, and whole requests with their JSON.
 func BenchmarkClosest(b *testing.B) {
 	r := newClosestRace(b, realUpdates(b, "email-Enron", ingest.FileOptions{}))
 	for _, size := range []int{1, 2, 5} {
@@ -95,7 +108,7 @@ func BenchmarkClosest(b *testing.B) {
 		perQuery := func(b *testing.B, count int) {
 			b.ReportMetric(b.Elapsed().Seconds()*1000/float64(b.N*count), "ms/query")
 		}
-		b.Run(fmt.Sprintf("vertices=%d/Thicket", size), func(b *testing.B) {
+		b.Run(fmt.Sprintf("vertices=%d/request", size), func(b *testing.B) {
 			for b.Loop() {
 				for _, query := range queries {
 					r.ask(b, query)
@@ -117,6 +130,7 @@ func BenchmarkClosest(b *testing.B) {
 				}
 			})
 		}
+		run("CCS", queries, func(query []int32) []int32 { return r.ccs(b.Context(), query) })
 		run("IndexedLO", queries, r.indexedLO)
 		run("Baseline", queries[:10], r.paper.baseline)
 	}
