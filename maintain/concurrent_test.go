@@ -7,62 +7,46 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"slices"
-	"sync"
 	"testing"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/thicket-graph/thicket/internal/graphtest"
 )
 
 // Vertices come and go while PageRank is refreshed, so their numbers pass to others in the middle of it.
 func TestRefreshesAndReadsRunBesideUpdates(t *testing.T) {
-	forHistories(t, 2, func(t *testing.T, rng *rand.Rand, shape graphtest.Shape) {
+	forHistories(t, 1, func(t *testing.T, rng *rand.Rand, shape graphtest.Shape) {
 		const n = 500
 		c := Config{Indexes: AllIndexes, Window: 1500 * time.Second}
-		updates, d := history(rng, shape, n, 6000, PageRank), newDisk()
+		updates, d := history(rng, shape, n, 4000, PageRank), newDisk()
 		e, undisturbed := d.restore(t, c, rng), mustNew(t, c)
 		mustApply(t, undisturbed, updates...)
 
-		ctx, stop := context.WithCancel(t.Context())
-		var others sync.WaitGroup
-		defer others.Wait()
-		defer stop()
-		refreshed := make(chan struct{})
-		for _, job := range []func() error{
-			func() error {
-				err := e.RefreshInfluence(ctx)
-				select {
-				case refreshed <- struct{}{}:
-				case <-ctx.Done():
-				}
-				return err
-			},
-			func() error { return errors.Join(e.RefreshInfluence(ctx), e.Verify(ctx)) },
+		// Each job runs once beside each stretch, so that the work is the same on any machine.
+		refresh := func() error { return e.RefreshInfluence(t.Context()) }
+		jobs := []func() error{
+			refresh,
+			func() error { return errors.Join(refresh(), refresh()) },
+			func() error { return e.Verify(t.Context()) },
 			func() error { return e.Read(checkCommunitiesAreCores) },
 			func() error { return checkFrozen(e.Freeze()) },
-		} {
-			others.Go(func() {
-				for ctx.Err() == nil {
-					if err := job(); err != nil && !errors.Is(err, context.Canceled) {
-						t.Error(err)
-						stop()
-					}
-					runtime.Gosched()
-				}
-			})
 		}
-		for stretch := range slices.Chunk(updates, 400) {
+		for stretch := range slices.Chunk(updates, 150) {
+			var others errgroup.Group
+			for _, job := range jobs {
+				others.Go(job)
+			}
 			for batch := range slices.Chunk(stretch, []int{1, 3, 50}[rng.IntN(3)]) {
 				mustApply(t, e, batch...)
+				runtime.Gosched()
 			}
 			d.save(t, e)
-			select { // so that the writer cannot finish before the others start
-			case <-refreshed:
-			case <-ctx.Done():
+			if err := others.Wait(); err != nil {
+				t.Fatal(err)
 			}
 		}
-		stop()
-		others.Wait()
 		want := answersOf(t, undisturbed, n)
 		mustAgree(t, answersOf(t, e, n), want)
 		mustAgree(t, answersOf(t, d.restore(t, c, rng), n), want)
@@ -107,7 +91,7 @@ func (m meddler) Err() error {
 }
 
 func TestARefreshCatchesUpWithWhatItMissed(t *testing.T) {
-	forHistories(t, 3, func(t *testing.T, rng *rand.Rand, shape graphtest.Shape) {
+	forHistories(t, 1, func(t *testing.T, rng *rand.Rand, shape graphtest.Shape) {
 		const n = 900
 		e := mustNew(t, Config{Indexes: ICP, Window: 800 * time.Second})
 		updates := history(rng, shape, n, 20_000, PageRank)

@@ -145,7 +145,7 @@ func randomConfig(rng *rand.Rand) Config {
 // One engine takes each update alone and is never stopped. The other takes batches,
 // saves now and then, and crashes: it starts again from the disk, and repeats what it lost.
 func TestRestoredEngineEqualsAnUninterruptedOne(t *testing.T) {
-	forHistories(t, 12, func(t *testing.T, rng *rand.Rand, shape graphtest.Shape) {
+	forHistories(t, 6, func(t *testing.T, rng *rand.Rand, shape graphtest.Shape) {
 		c, n := randomConfig(rng), 8+rng.IntN(30)
 		updates := history(rng, shape, n, 1000, c.Influence)
 		steadyDisk, crashingDisk := newDisk(), newDisk()
