@@ -29,7 +29,8 @@ func TestIgnoreListsAsPeopleSaveThem(t *testing.T) {
 		{"notes", "a.txt", "# staff\nann  # the founder\nbob\tsupport\nc #1\n", "ann|bob|c #1"},
 		{"commas in a list", "a.txt", "Lee, Ann\n", "Lee, Ann"},
 		{"quotes", "a.txt", `"#1" # a tag` + "\n" + `" a ""b"""`, ` a "b"|#1`},
-		{"table", "a.CSV", "ann,staff\n,,\n\"Lee, Ann\",\"a, b\"\nbob ;x\n", "Lee, Ann|ann|bob"},
+		{"table", "a.CSV", "ann,staff\n,,\n\"Lee, Ann\",\"a, b\"\nbob \n", "Lee, Ann|ann|bob"},
+		{"headed table", "a.csv", "reason;User ID\nstaff, old;ann\nshort\n", "ann"},
 	} {
 		ignore, err := readIgnoreOf(t, c.file, c.content)
 		if got := strings.Join(slices.Sorted(maps.Keys(ignore)), "|"); err != nil || got != c.want {
