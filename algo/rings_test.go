@@ -134,6 +134,23 @@ func TestThreeRingsAreThreeBlocks(t *testing.T) {
 	}
 }
 
+func TestARingShedsTheCliquesThatItsCoverHits(t *testing.T) {
+	for seed := range uint64(4) {
+		w := newNetwork(seed, 20_000, 30_000)
+		for range 1000 {
+			clique := w.signUp(5)
+			w.plant(clique, clique, 5, nil)
+			w.follow(clique[0], w.popular())
+		}
+		w.real = w.n
+		ring := w.plant(w.signUp(200), w.signUp(200), 5, w.anyone)
+		best := w.rings(t, 1)[0]
+		if got := len(best.Sources) + len(best.Targets); got > 410 || !slices.Contains(best.Sources, ring.Sources[0]) {
+			t.Errorf("seed %d: the best ring has %d members, and the planted one 400", seed, got)
+		}
+	}
+}
+
 func TestAGraphStoredBothWaysHasEachRingOnce(t *testing.T) {
 	w := newNetwork(1, 3000, 10_000)
 	w.plant(w.signUp(60), w.signUp(40), 10, nil)

@@ -32,13 +32,13 @@ var datasets = []*dataset{
 	{name: "advogato", file: "out.advogato", tuning: true},
 	{name: "wiki-Vote", file: "wiki-Vote.txt", tuning: true},
 	{name: "Epinions", file: "soc-Epinions1.tensor.gz", tuning: true},
+	{name: "email-Enron", file: "email-Enron.txt.gz", tuning: true},
 	{name: "maayan-faa", file: "out.maayan-faa", tuning: true},
 	{name: "digg", file: "out.munmun_digg_reply", window: 3 * day, windows: []time.Duration{day, 3 * day, 7 * day}},
 	{name: "sx-mathoverflow", file: "sx-mathoverflow.txt.gz", window: 90 * day, windows: []time.Duration{7 * day, 30 * day, 90 * day}},
 	{name: "email-Eu-core", file: "email-Eu-core-temporal.txt.gz", window: 30 * day, windows: []time.Duration{7 * day, 30 * day}},
 	{name: "moreno_oz", file: "out.moreno_oz_oz"},
 	{name: "openflights", file: "inf-openflights.edges"},
-	{name: "email-Enron", file: "email-Enron.txt.gz"},
 }
 
 func (d *dataset) String() string {

@@ -14,12 +14,13 @@ const (
 type refiner struct {
 	g       *Graph
 	marked  []bool  // all false between uses
+	label   []int32 // all 0 between uses
 	inside  []int32 // each node's edges to the nodes last given to reach
 	reached []int32 // the nodes that have some
 }
 
 func newRefiner(g *Graph) *refiner {
-	return &refiner{g: g, marked: make([]bool, g.nodes()), inside: make([]int32, g.nodes())}
+	return &refiner{g: g, marked: make([]bool, g.nodes()), label: make([]int32, g.nodes()), inside: make([]int32, g.nodes())}
 }
 
 func (r *refiner) mark(b block, to bool) {

@@ -3,7 +3,8 @@
 //
 // Peels that remove hubs first give seeds (seeds.go), and each climbs to a block
 // that fits well (refine.go). The blocks that score (score.go) are taken one at a
-// time, each out of what the earlier ones left, and settled (settle.go).
+// time, each out of what the earlier ones left, rid of groups that only hang on
+// (shed.go), and settled (settle.go).
 package ringsearch
 
 import (
@@ -121,7 +122,8 @@ func (s *search) partOf(i int) int {
 
 // take settles c's membership, records it, and removes its edges.
 func (s *search) take(c candidate) {
-	if settled := s.judge(s.rest.g, s.rest.settle(s.rest.climb(c.block))); settled.score > 0 {
+	kept, groups := s.rest.shed(s.rest.climb(c.block))
+	if settled := s.judge(s.rest.g, s.rest.settle(kept)); settled.score > 0 {
 		c = settled
 	}
 	if ring := s.judge(s.whole.g, s.whole.measure(c.block)); ring.score > 0 {
@@ -131,6 +133,9 @@ func (s *search) take(c candidate) {
 	// Where edges come in pairs, the mirror image is the same ring.
 	if 2*c.returns.back > c.edges {
 		s.remove(s.rest.measure(c.mirror()))
+	}
+	for _, group := range groups {
+		s.propose(s.rest.climb(group))
 	}
 }
 
