@@ -87,14 +87,17 @@ func BenchmarkKafkaBacklog(b *testing.B) {
 	}
 }
 
-// sendLive sends at the live pace, and returns when each batch was due.
+// sendLive sends at the live pace, and returns when each batch was due. Like any producer
+// that was held up, it then sends all that is due at once.
 func sendLive(b *testing.B, producer *ingest.Producer, updates []maintain.Update) (due []time.Time) {
-	at := time.Now()
-	for batch := range slices.Chunk(updates, liveBatch) {
-		at = at.Add(liveEvery)
-		time.Sleep(time.Until(at))
-		must(b, producer.Send(b.Context(), batch))
-		due = append(due, at)
+	began := time.Now()
+	for sent := 0; sent < len(updates); {
+		time.Sleep(time.Until(began.Add(time.Duration(len(due)) * liveEvery)))
+		from := sent
+		for at := began.Add(time.Duration(len(due)) * liveEvery); sent < len(updates) && !at.After(time.Now()); at = at.Add(liveEvery) {
+			due, sent = append(due, at), min(sent+liveBatch, len(updates))
+		}
+		must(b, producer.Send(b.Context(), updates[from:sent]))
 	}
 	return due
 }
@@ -186,7 +189,7 @@ func BenchmarkKafkaLatency(b *testing.B) {
 			var watching sync.WaitGroup
 			watching.Go(func() {
 				for at := (offsets{}); !arrived.reach(at); {
-					time.Sleep(500 * time.Microsecond)
+					time.Sleep(time.Millisecond)
 					for _, p := range s.status().Partitions {
 						at[p.Partition] = p.Offset
 					}
