@@ -291,7 +291,10 @@ func BenchmarkReadFiles(b *testing.B) {
 				if err != nil {
 					b.Fatal(err)
 				}
-				for range data.Updates() {
+				for _, err := range data.Updates() {
+					if err != nil {
+						b.Fatal(err)
+					}
 				}
 				data.Close()
 			}

@@ -27,20 +27,23 @@ func ticksAt(times ...int64) Updates {
 func trace(t *testing.T, f Feeder, times ...int64) string {
 	var calls []string
 	start := time.Now()
-	note := func(call any) error {
+	note := func(call any) {
 		if f.Speed > 0 {
 			call = fmt.Sprint(call, "@", time.Since(start))
 		}
 		calls = append(calls, fmt.Sprint(call))
+	}
+	f.Mark = func(at int64) error {
+		note(at)
 		return nil
 	}
-	f.Mark = func(at int64) error { return note(at) }
 	f.Apply = func(batch []maintain.Update) error {
 		var times []int64
 		for _, u := range batch {
 			times = append(times, u.Time)
 		}
-		return note(times)
+		note(times)
+		return nil
 	}
 	if err := f.Run(t.Context(), ticksAt(times...)); err != nil {
 		t.Fatal(err)

@@ -88,7 +88,8 @@ func isLegacy(text io.Reader) (bool, error) {
 	valid, broken := 0, 0
 	for {
 		chunk, err := r.Peek(r.Size())
-		if err != nil && !errors.Is(err, io.EOF) {
+		atEnd := errors.Is(err, io.EOF)
+		if err != nil && !atEnd {
 			return false, err
 		}
 		at := 0
@@ -100,7 +101,7 @@ func isLegacy(text io.Reader) (bool, error) {
 				at++
 				continue
 			}
-			if err == nil && !utf8.FullRune(chunk[at:]) {
+			if !atEnd && !utf8.FullRune(chunk[at:]) {
 				break
 			}
 			_, size := utf8.DecodeRune(chunk[at:])
@@ -110,7 +111,7 @@ func isLegacy(text io.Reader) (bool, error) {
 				valid++
 			}
 		}
-		if err != nil {
+		if atEnd {
 			return broken > 1000*valid, nil
 		}
 		_, _ = r.Discard(at) // these bytes are buffered
