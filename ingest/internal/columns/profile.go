@@ -86,6 +86,10 @@ func (p *Profile) Add(cell string, line int) {
 }
 
 func (p *Profile) addNumber(cell string, line int) bool {
+	if n, ok := stamp.ParseDigits(cell); ok {
+		p.addValue(n, cell, line)
+		return true
+	}
 	n, _, withPoint := Point.parse(cell)
 	point, comma := strings.IndexByte(cell, '.'), strings.IndexByte(cell, ',')
 	if comma >= 0 || point >= 0 && (withPoint || strings.LastIndexByte(cell, '.') > point) {
@@ -123,8 +127,8 @@ func (p *Profile) addValue(n stamp.Number, cell string, line int) {
 	case x < p.previous:
 		p.falls++
 	}
-	p.least, p.greatest, p.sum, p.previous = min(p.least, x), max(p.greatest, x), p.sum+x, x
-	if x != math.Trunc(x) {
+	widen(&p.least, &p.greatest, x)
+	if p.sum, p.previous = p.sum+x, x; x != math.Trunc(x) {
 		p.fractions++
 		if seconds := x * secondsADay; math.Abs(x*1000-math.Round(x*1000)) > 1e-3 && math.Abs(seconds-math.Round(seconds)) < 0.005 {
 			p.timesOfDay++
@@ -141,11 +145,21 @@ func (p *Profile) addValue(n stamp.Number, cell string, line int) {
 		m.least = math.Abs(x)
 		m.first.note(cell, line)
 	}
-	m.least, m.greatest = min(m.least, math.Abs(x)), max(m.greatest, math.Abs(x))
+	widen(&m.least, &m.greatest, math.Abs(x))
 	const year1973, year2100 = 1e17, 4102444800e9
 	if nanos, _ := n.In(unit); year1973 <= nanos && nanos < year2100 {
 		m.modern++
 		p.modern++
+	}
+}
+
+// widen is quicker than min and max, which must heed NaN and -0.
+func widen(least, greatest *float64, x float64) {
+	if x < *least {
+		*least = x
+	}
+	if x > *greatest {
+		*greatest = x
 	}
 }
 

@@ -41,11 +41,30 @@ func daysIn(year, month int) int {
 // ParseDate reads a date, with or without a time of day and an offset, in the spellings of
 // ISO 8601, SQL, spreadsheets, mail and server logs. Names of months are English.
 func ParseDate(text string) (Date, bool) {
+	if d, ok := parseISO(text); ok {
+		return d, true
+	}
 	p := dateParser{text: text}
 	if !p.parse() || !p.arrange() {
 		return Date{}, false
 	}
 	return p.Date, true
+}
+
+// parseISO is a short cut for the commonest spellings, 2024-01-31T09:30:00Z and 2024-01-31 09:30:00.
+func parseISO(text string) (d Date, ok bool) {
+	text, d.zoned = strings.CutSuffix(text, "Z")
+	if len(text) != len(time.DateTime) || text[4] != '-' || text[7] != '-' || text[10] != 'T' && text[10] != ' ' || text[13] != ':' || text[16] != ':' {
+		return d, false
+	}
+	ok = true
+	pair := func(at int) int {
+		tens, units := text[at]-'0', text[at+1]-'0'
+		ok = ok && tens <= 9 && units <= 9
+		return int(10*tens + units)
+	}
+	d.year, d.month, d.day, d.hour, d.minute, d.second = 100*pair(0)+pair(2), pair(5), pair(8), pair(11), pair(14), pair(17)
+	return d, ok && d.hour < 24 && d.minute < 60 && d.second < 60
 }
 
 // IsClock reports whether text is a time of day without a date.

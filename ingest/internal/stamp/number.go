@@ -42,8 +42,27 @@ var powersOfTen = func() (powers [20]uint64) {
 	return powers
 }()
 
+// ParseDigits reads the commonest kind of number, and quickly: 1 to 19 digits and nothing else.
+func ParseDigits(text string) (n Number, ok bool) {
+	if text == "" || len(text) > 19 {
+		return n, false
+	}
+	var digits uint64
+	for i := range len(text) {
+		digit := text[i] - '0'
+		if digit > 9 {
+			return n, false
+		}
+		digits = 10*digits + uint64(digit)
+	}
+	return Number{digits: digits}, true
+}
+
 // ParseNumber reads a decimal number, with or without a sign, a fraction and an exponent.
 func ParseNumber(text string) (n Number, ok bool) {
+	if n, ok = ParseDigits(text); ok {
+		return n, true
+	}
 	if text != "" && (text[0] == '-' || text[0] == '+') {
 		n.negative, text = text[0] == '-', text[1:]
 	}

@@ -1,7 +1,9 @@
 package table
 
 import (
+	"encoding/binary"
 	"errors"
+	"math/bits"
 	"regexp"
 	"slices"
 	"strings"
@@ -84,12 +86,30 @@ func skipPadding(text string, at int, delimiter byte) int {
 
 func cellEnd(text string, at int, delimiter byte) int {
 	for ; at < len(text); at++ {
+		at = skipPlainWords(text, at, delimiter)
+		if at == len(text) {
+			break
+		}
 		if c := text[at]; c == delimiter {
 			if c != colons || strings.HasPrefix(text[at:], "::") {
 				break
 			}
-		} else if c <= '\r' && (c == '\n' || c == '\r' || c == '\t' && delimiter == spaces) {
+		} else if c == '\n' || c == '\r' || c == '\t' && delimiter == spaces {
 			break
+		}
+	}
+	return at
+}
+
+// skipPlainWords moves to the next delimiter or control character, eight bytes at a time. Near the end it stays put.
+func skipPlainWords(text string, at int, delimiter byte) int {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	for ; at+8 <= len(text); at += 8 {
+		word := binary.LittleEndian.Uint64([]byte(text[at : at+8]))
+		// Subtracting n from each byte sets the high bit first in the first byte that is below n.
+		other := word ^ ones*uint64(delimiter)
+		if found := ((word-ones*' ')&^word | (other-ones)&^other) & highs; found != 0 {
+			return at + bits.TrailingZeros64(found)/8
 		}
 	}
 	return at

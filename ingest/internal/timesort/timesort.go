@@ -112,7 +112,7 @@ func (s *Sorter) Sorted() iter.Seq2[maintain.Update, error] {
 			} else if err := c.next(store); err != nil {
 				yield(maintain.Update{}, err)
 				return
-			} else if len(open) > 1 {
+			} else if len(open) > 1 && (!open.Less(0, 1) || len(open) > 2 && !open.Less(0, 2)) { // seldom, in a file that was in order
 				heap.Fix(&open, 0)
 			}
 		}
