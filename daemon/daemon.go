@@ -100,10 +100,10 @@ func (d *daemon) listen(ctx context.Context, group *errgroup.Group, handler http
 }
 
 func (d *daemon) start(ctx context.Context, group *errgroup.Group) {
-	run := func(job func(context.Context) error) {
-		group.Go(func() error { return unlessCancelled(ctx, job(ctx)) })
+	run := func(task func(context.Context) error) {
+		group.Go(func() error { return unlessCancelled(ctx, task(ctx)) })
 	}
-	follow := func(name string, budget budget, job func(context.Context) error) *follower {
+	follow := func(name string, budget budget, job job) *follower {
 		f := newFollower(budget, job, d.metrics.background.WithLabelValues(name))
 		d.writer.followers = append(d.writer.followers, f)
 		run(f.run)
@@ -111,9 +111,7 @@ func (d *daemon) start(ctx context.Context, group *errgroup.Group) {
 	}
 
 	if d.Engine.Influence == maintain.PageRank {
-		follow("pagerank", pageRankBudget, func(ctx context.Context) error {
-			return abandonOnCancel(ctx, func() error { return d.engine.RefreshInfluence(ctx) })
-		})
+		follow("pagerank", pageRankBudget, d.refreshInfluence)
 	}
 	if d.densest != nil {
 		follow("densest", densestBudget, d.densest.observe)
@@ -135,6 +133,11 @@ func (d *daemon) start(ctx context.Context, group *errgroup.Group) {
 		defer stopReading()
 		return d.writer.run(ctx)
 	})
+}
+
+func (d *daemon) refreshInfluence(ctx context.Context, begin func()) error {
+	_ = d.engine.Read(func(*maintain.View) error { begin(); return nil })
+	return abandonOnCancel(ctx, func() error { return d.engine.RefreshInfluence(ctx) })
 }
 
 func (d *daemon) announce() {

@@ -21,17 +21,18 @@ type densestWatch struct {
 
 func newDensestWatch(d *daemon) (*densestWatch, error) {
 	w := &densestWatch{daemon: d}
-	core, err := w.read()
+	core, err := w.read(func() {})
 	w.last.Store(core)
 	return w, err
 }
 
-func (w *densestWatch) read() (*querysock.Core, error) {
+func (w *densestWatch) read(begin func()) (*querysock.Core, error) {
 	var (
 		state maintain.State
 		core  maintain.Core
 	)
 	err := w.engine.Read(func(v *maintain.View) (err error) {
+		begin()
 		state = v.State()
 		core, err = v.Densest()
 		return err
@@ -47,8 +48,8 @@ func (w *densestWatch) read() (*querysock.Core, error) {
 	}}, err
 }
 
-func (w *densestWatch) observe(context.Context) error {
-	core, err := w.read()
+func (w *densestWatch) observe(_ context.Context, begin func()) error {
+	core, err := w.read(begin)
 	if err != nil || core.Time == nil {
 		return err
 	}

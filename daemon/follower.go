@@ -27,15 +27,18 @@ const (
 	credit = time.Second
 )
 
+// A job calls begin once it has the graph. Its wait for the writer's batch is not charged to its budget.
+type job func(ctx context.Context, begin func()) error
+
 // A follower runs a job after the graph changes, within a budget.
 type follower struct {
 	budget
-	job     func(context.Context) error
+	job     job
 	seconds prometheus.Counter
 	changed chan struct{}
 }
 
-func newFollower(b budget, job func(context.Context) error, seconds prometheus.Counter) *follower {
+func newFollower(b budget, job job, seconds prometheus.Counter) *follower {
 	f := &follower{budget: b, job: job, seconds: seconds, changed: make(chan struct{}, 1)}
 	f.wake()
 	return f
@@ -59,7 +62,7 @@ func (f *follower) run(ctx context.Context) error {
 		}
 
 		start := time.Now()
-		if err := f.job(ctx); err != nil {
+		if err := f.job(ctx, func() { start = time.Now() }); err != nil {
 			return err
 		}
 		took = time.Since(start)

@@ -16,7 +16,7 @@ func TestFollowerKeepsToItsShareAndCatchesUpWhenQuiet(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			const stream = 10 * time.Minute
 			starts := make(chan time.Time, stream/took)
-			f := newFollower(pageRankBudget, func(context.Context) error {
+			f := newFollower(pageRankBudget, func(context.Context, func()) error {
 				starts <- time.Now()
 				time.Sleep(took)
 				return nil
@@ -48,7 +48,7 @@ func TestPausesInTheStreamDoNotStretchAStrictBudget(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		const stream, took = 10 * time.Minute, 100 * time.Millisecond
 		var runs atomic.Int64
-		f := newFollower(budget{share: 0.02}, func(context.Context) error {
+		f := newFollower(budget{share: 0.02}, func(context.Context, func()) error {
 			runs.Add(1)
 			time.Sleep(took)
 			return nil
@@ -60,6 +60,27 @@ func TestPausesInTheStreamDoNotStretchAStrictBudget(t *testing.T) {
 		}
 		if share := float64(runs.Load()) * float64(took) / float64(stream); share < 0.019 || share > 0.021 {
 			t.Errorf("it took a share of %.3f", share)
+		}
+		time.Sleep(time.Hour)
+	})
+}
+
+func TestWaitingForTheWriterCostsAFollowerNothing(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var runs atomic.Int64
+		f := newFollower(densestBudget, func(_ context.Context, begin func()) error {
+			time.Sleep(time.Second)
+			begin()
+			runs.Add(1)
+			return nil
+		}, prometheus.NewCounter(prometheus.CounterOpts{}))
+		go func() { _ = f.run(t.Context()) }()
+		for range time.Minute / (10 * time.Millisecond) {
+			time.Sleep(10 * time.Millisecond)
+			f.wake()
+		}
+		if runs.Load() < 55 {
+			t.Errorf("it ran after %d of 60 batches", runs.Load())
 		}
 		time.Sleep(time.Hour)
 	})

@@ -34,8 +34,9 @@ func newRingWatch(d *daemon) (*ringWatch, error) {
 	return w, w.readIgnored()
 }
 
-func (w *ringWatch) detect(ctx context.Context) error {
+func (w *ringWatch) detect(ctx context.Context, begin func()) error {
 	frozen := w.engine.Freeze()
+	begin()
 	detected, err := rings.Detect(ctx, frozen, *w.ignored.Load())
 	if err != nil {
 		return err

@@ -72,7 +72,11 @@ func (w *writer) run(ctx context.Context) error {
 		requests, batches := w.inputs()
 		select {
 		case r := <-requests:
-			err = w.applyRequests(r)
+			if full := w.status().full; full != nil {
+				r.done <- full
+			} else {
+				err = w.applyRequests(r)
+			}
 		case batch, open := <-batches:
 			if !open {
 				return w.finish()
@@ -132,10 +136,6 @@ func (w *writer) gatherRequests(first *request) {
 }
 
 func (w *writer) applyRequests(first *request) error {
-	if full := w.status().full; full != nil {
-		first.done <- full
-		return nil
-	}
 	taken := len(w.waiting)
 	w.gatherRequests(first)
 	state, err := w.applyBatch()
