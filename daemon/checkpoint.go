@@ -69,11 +69,7 @@ func (o *outbox) take() *checkpoint {
 // and commits it while the writer goes on. The requests that it holds share its one sync.
 func (w *writer) startCheckpoint() {
 	c, state, cut := w.outbox.take(), w.engine.State(), time.Now()
-	changes := w.engine.TakeChanges()
-	if len(c.Graph.Vertices) > 0 {
-		changes.Vertices = append(c.Graph.Vertices, changes.Vertices...)
-	}
-	c.Graph = changes
+	c.Graph = w.engine.TakeChanges()
 	progress := progress{Seq: state.Seq, Edges: state.Edges, Skipped: w.skipped()}
 	if w.topic != nil {
 		progress.Positions = w.topic.save(c)

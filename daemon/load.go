@@ -22,13 +22,15 @@ func (d *daemon) load(ctx context.Context) (err error) {
 		return err
 	}
 
-	pages, overlay := d.store.Graph(), new(influenceOverlay)
-	if settings.InfluenceDigest != saved.settings.InfluenceDigest {
-		pages = overlay.over(pages, d.Influence)
-	}
-	if d.engine, err = restore(ctx, d.Engine, pages); err != nil {
+	if d.engine, err = restore(ctx, d.Engine, d.store.Graph()); err != nil {
 		return err
 	}
+	if settings.InfluenceDigest != saved.settings.InfluenceDigest {
+		if err := d.engine.Preset(influenceUpdates(d.Influence)); err != nil {
+			return err
+		}
+	}
+	d.Influence = nil // the engine has the values now
 	if err := d.assemble(saved); err != nil {
 		return err
 	}
@@ -36,11 +38,7 @@ func (d *daemon) load(ctx context.Context) (err error) {
 	if err := d.store.AllowWrites(); err != nil {
 		return err
 	}
-	d.Influence = nil // the engine has the values now
-	d.outbox.add(func(c *checkpoint) {
-		c.note(settingsNote, settings)
-		c.Graph.Vertices = overlay.changed
-	})
+	d.outbox.add(func(c *checkpoint) { c.note(settingsNote, settings) })
 	return d.writer.checkpointNow()
 }
 
