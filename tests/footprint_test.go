@@ -15,10 +15,11 @@ var largeGraph = flag.Int("edges", 1_000_000, "the size of the benchmarks' large
 
 var threeIndexes = []string{"--indexes", "densest,icp,forest", "--influence", "newest"}
 
-// grow posts follows until the graph has that many edges, and returns how many it has.
+// grow posts follows, in growing requests as a backlog comes, until the graph has that many edges.
+// It returns how many it has.
 func (s *server) grow(site *site, edges int) int {
-	for s.status().Edges < edges {
-		s.postAll(site.follows(1 << 15)) // as `thicket send` does
+	for has := 0; has < edges; has = s.status().Edges {
+		s.postAll(site.follows(min(max(has/4, 1<<15), edges-has+1000)))
 	}
 	return s.status().Edges
 }
