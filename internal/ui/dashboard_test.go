@@ -211,6 +211,7 @@ func TestDashboardWaitsForItsDaemonAndForData(t *testing.T) {
 	s.defraud()
 	p.see("#spotlight", "Best ring")
 	p.see("#alerts", "Ring opened")
+	p.see(".timeline text.end", "15") // the axis has grown to hold the new snapshot
 
 	s.stop()
 	p.see(".stale #banner", "The daemon is not answering")

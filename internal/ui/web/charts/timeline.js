@@ -20,7 +20,7 @@ export class Timeline {
 	#times = [];
 	/** @type {Alert[]} */
 	#alerts = [];
-	#clock = 0;
+	#clock = -Infinity;
 	/** @type {[number, number] | undefined} */
 	#zoom;
 	/** @type {number | undefined} the time that is picked */
@@ -55,12 +55,17 @@ export class Timeline {
 		});
 	}
 
-	/** @param {Snapshot[]} snapshots at least one @param {Alert[]} alerts @param {string | null} clock */
+	/** @param {Snapshot[]} snapshots at least one @param {Alert[]} alerts @param {string | null} clock null if unknown */
 	show(snapshots, alerts, clock) {
 		this.#snapshots = snapshots;
 		this.#times = snapshots.map((snapshot) => Date.parse(snapshot.time));
 		this.#alerts = alerts;
-		this.#clock = Math.max(this.#times[snapshots.length - 1], clock ? Date.parse(clock) : -Infinity);
+		const ends = [
+			this.#times[0] + LEAST_SPAN,
+			this.#times[snapshots.length - 1],
+			clock ? Date.parse(clock) : this.#clock,
+		];
+		this.#clock = Math.max(...ends);
 		this.#draw();
 	}
 
@@ -72,7 +77,7 @@ export class Timeline {
 
 	/** @returns {[number, number]} */
 	get #span() {
-		return this.#zoom ?? [Math.min(this.#times[0], this.#clock - LEAST_SPAN), this.#clock];
+		return this.#zoom ?? [this.#times[0], this.#clock];
 	}
 
 	get #x() {
