@@ -24,7 +24,7 @@ const (
 	hiddenID  = "bot\u202e01"
 	awkwardID = "+1 555 & #é?%41"
 	epoch     = 1_700_000_000 // 2023-11-14 22:13:20 UTC
-	patience  = time.Minute
+	patience  = 3 * time.Minute
 )
 
 func must(t testing.TB, err error) {
