@@ -122,8 +122,8 @@ func (p *tab) seeCount(selector string, want int) {
 	p.wait(fmt.Sprintf("there are %d of %s", want, selector), func() bool { return p.count(selector) == want })
 }
 
-// point scrolls to an element, and finds a point in it by shares of its width and height.
-func (p *tab) point(selector, text string, across, down float64) (x, y float64) {
+// point scrolls to an element, and finds a point in it, halfway down and a share of the way across.
+func (p *tab) point(selector, text string, across float64) (x, y float64) {
 	p.t.Helper()
 	var at []float64
 	p.wait(fmt.Sprintf("%s %q can be clicked", selector, text), func() bool {
@@ -131,8 +131,8 @@ func (p *tab) point(selector, text string, across, down float64) (x, y float64) 
 			if (!e || document.querySelector("[aria-busy=true], .chart:not(:has(svg))")) return [];
 			e.scrollIntoView({block: "center"});
 			const box = e.getClientRects()[0];
-			return [box.x + box.width * %s, box.y + box.height * %s];
-		})(`+matching+`)`, across, down, selector, text)
+			return [box.x + box.width * %s, box.y + box.height / 2];
+		})(`+matching+`)`, across, selector, text)
 		return len(at) > 0
 	})
 	return at[0], at[1]
@@ -140,7 +140,7 @@ func (p *tab) point(selector, text string, across, down float64) (x, y float64) 
 
 func (p *tab) click(selector, text string) {
 	p.t.Helper()
-	p.do(chromedp.MouseClickXY(p.point(selector, text, 0.5, 0.5)))
+	p.do(chromedp.MouseClickXY(p.point(selector, text, 0.5)))
 }
 
 // press sends a key's text with its keydown, as a keyboard does, so that the page can prevent it.
@@ -160,7 +160,7 @@ func (p *tab) press(keys string) {
 // enter replaces a field's text, and presses Enter.
 func (p *tab) enter(selector, text string) {
 	p.t.Helper()
-	x, y := p.point(selector, "", 0.2, 0.5)
+	x, y := p.point(selector, "", 0.2)
 	p.do(chromedp.MouseClickXY(x, y, chromedp.ClickCount(3)))
 	p.press(text + "\r")
 }

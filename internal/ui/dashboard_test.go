@@ -33,14 +33,14 @@ func overviewShowsHealthAndHistory(p *tab) {
 	p.see("#spotlight", "Best ring", "20 × 10")
 	p.seeCount(".timeline .mark.bad", 1)
 
-	p.do(chromedp.MouseClickXY(p.point(".timeline", "", 0.5, 0.5)))
+	p.do(chromedp.MouseClickXY(p.point(".timeline", "", 0.5)))
 	p.see("#picked", "2023-11-14 22:48:19", "[4, 4]", "pal03")
 	p.click(".timeline .mark path", "")
 	p.see("#picked", "Ring opened", "200 edges", "shop09")
 	p.click("#picked button", "Close")
 	p.seeCount("#picked", 0)
 
-	x, y := p.point(".timeline", "", 0.3, 0.5)
+	x, y := p.point(".timeline", "", 0.3)
 	p.do(chromedp.DragAndDropXY(x, y, x+300, y))
 	p.seeCount(".timeline .mark", 0)
 	p.click("button", "Show all")
@@ -64,7 +64,7 @@ func ringHasMatrixAndMembers(p *tab) {
 	p.enter(".accounts input", "SHOP0")
 	p.see(".pager", "1–10 of 10")
 
-	p.do(chromedp.MouseClickXY(p.point(".matrix text.id", "shop07", 0.5, 0.5)))
+	p.do(chromedp.MouseClickXY(p.point(".matrix text.id", "shop07", 0.5)))
 	p.see("#profile h2", "shop07")
 	p.do(chromedp.Evaluate[chromedp.Void]("history.back()"))
 	p.see("h3", "Ring 1")

@@ -88,7 +88,7 @@ func TestReportInABrowser(t *testing.T) {
 	p := openTab(t, url)
 	p.see("h1", hostileID)
 	p.see(".tiles", "2,220", "Peak density 14.1")
-	p.do(chromedp.MouseClickXY(p.point(".timeline", "", 0.5, 0.5)))
+	p.do(chromedp.MouseClickXY(p.point(".timeline", "", 0.5)))
 	p.see("#picked", "[4, 4]", "pal03")
 	p.click("#alerts .row", "Ring opened")
 	p.see("#picked", "200 edges", hostileID)
