@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"runtime"
+	"strings"
 	"time"
 
 	"github.com/thicket-graph/thicket/maintain"
@@ -22,7 +23,12 @@ func (b *bench) shapes(ctx context.Context) error {
 			if !b.begin(name) {
 				continue
 			}
-			p := s.plan(b.scale)
+			scale := b.scale
+			// This keeps the run short. A star's whole order depends on influence, so it keeps its size.
+			if influence != maintain.Newest && !strings.HasPrefix(s.name, "star") {
+				scale /= 10
+			}
+			p := s.plan(scale)
 			o, err := p.run(ctx, influence, b.limit)
 			if err != nil {
 				return fmt.Errorf("%s: %w", name, err)
@@ -33,7 +39,7 @@ func (b *bench) shapes(ctx context.Context) error {
 			}
 			t.Add(s.name, influence.String(), report.Count(len(p.edges)), steps, report.Time(o.total), report.Time(o.total/time.Duration(o.steps)),
 				report.Time(o.worst), report.Time(o.rebuild), report.Ratio(o.worst, o.rebuild))
-			b.say("    %s steps in %s, the worst %s; one rebuild %s", steps, report.Time(o.total), report.Time(o.worst), report.Time(o.rebuild))
+			b.say("    steps: %s, in %s, the worst %s; one rebuild: %s", steps, report.Time(o.total), report.Time(o.worst), report.Time(o.rebuild))
 		}
 	}
 	return b.publish(t)
