@@ -30,7 +30,7 @@ func (e *evaluation) wholeGraphs() {
 	summarise := func(name, edges any, byCover *[4]sample) {
 		all := slices.Concat(byCover[:]...)
 		e.row(name, edges, byCover[0].mean(), byCover[1].mean(), byCover[2].mean(), byCover[3].mean(),
-			fmt.Sprintf("%.3f", all.mean()), all.atLeast(found), slices.Min(all))
+			fmt.Sprintf("%.3f", all.mean()), all.countFound(), slices.Min(all))
 	}
 	var overall, heldOut [4]sample
 	for _, d := range e.datasets {
@@ -111,6 +111,6 @@ func (e *evaluation) threeAtOnce() {
 			fmt.Fprintf(e.cases, "%.3f %s three, trial %d\n", scores, d.name, trial)
 			all, worst = append(all, scores...), append(worst, slices.Min(scores))
 		}
-		e.row(d, worst.atLeast(found), all.mean())
+		e.row(d, worst.countFound(), all.mean())
 	}
 }

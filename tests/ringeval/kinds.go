@@ -83,6 +83,6 @@ func (e *evaluation) otherKinds() {
 		}
 	}
 	for i, k := range kinds {
-		e.row(k.name, scores[i].mean(), scores[i].atLeast(found), slices.Min(scores[i]))
+		e.row(k.name, scores[i].mean(), scores[i].countFound(), slices.Min(scores[i]))
 	}
 }

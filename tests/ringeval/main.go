@@ -129,7 +129,7 @@ func (s sample) mean() float64 {
 
 func (s sample) median() float64 { return slices.Sorted(slices.Values(s))[len(s)/2] }
 
-// atLeast says how many cases reach a value.
-func (s sample) atLeast(least float64) string {
-	return fmt.Sprintf("%d of %d", len(slices.DeleteFunc(slices.Clone(s), func(x float64) bool { return x < least })), len(s))
+// countFound says in how many cases the ring was found.
+func (s sample) countFound() string {
+	return fmt.Sprintf("%d of %d", len(slices.DeleteFunc(slices.Clone(s), func(x float64) bool { return x < found })), len(s))
 }

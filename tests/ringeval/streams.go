@@ -27,7 +27,7 @@ func (e *evaluation) windows() {
 		}
 		all := slices.Concat(scores[:]...)
 		cells := withMeans(scores[:], d, days(d.window), fmt.Sprint(slices.Min(sizes), " to ", slices.Max(sizes)))
-		e.row(append(cells, all.mean(), all.atLeast(found))...)
+		e.row(append(cells, all.mean(), all.countFound())...)
 	}
 }
 
