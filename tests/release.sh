@@ -26,7 +26,7 @@ expect() {
 
 try() {
 	expect "$best" "$1" replay "$file" --json
-	expect 'thicket query' "$1" demo --for 5s
+	expect ALERT "$1" demo --for 20s
 	echo "ok  $2"
 }
 
