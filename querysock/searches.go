@@ -18,9 +18,9 @@ import (
 
 const (
 	// lockedSearchBudget is the most edges that a search reads under the read lock: about a millisecond.
-	lockedSearchBudget = 1 << 17
+	lockedSearchBudget = 1 << 15
 	// shortSearchFactor times as many make a long query.
-	shortSearchFactor = 16
+	shortSearchFactor = 64
 )
 
 // terrain is where a search runs.

@@ -24,7 +24,10 @@ type ClosestQuery struct {
 // hubRatio is about how many neighbours can be read in the time that one pair is tested.
 const hubRatio = 32
 
-var places sync.Pool
+var (
+	places    sync.Pool
+	nearLists = sync.Pool{New: func() any { return new([]int32) }}
+)
 
 // ball holds the query vertices, and then by rising distance every vertex of the
 // k-core that all of them have reached.
@@ -100,7 +103,9 @@ func (b *ball) arcsAhead() (arcs int) {
 
 func (b *ball) grow(radius int32) {
 	for _, w := range b.waves {
-		w.advance(b.g, &b.meter)
+		if w.advance(b.g, &b.meter); b.err != nil {
+			return
+		}
 		for _, v := range w.front {
 			if b.reachedByAll(v) && b.place[v] == 0 && b.Core(v) >= b.K {
 				b.add(v, radius)
@@ -121,7 +126,9 @@ func (b *ball) reachedByAll(v int32) bool {
 // community is LinearOrder-S2. It returns the indexes of the closest community if the
 // ball holds it, and else nil. No proper part of the first few vertices holds it.
 func (b *ball) community(first int) []int32 {
-	s := b.induce()
+	near := nearLists.Get().(*[]int32)
+	defer nearLists.Put(near)
+	s := b.induce(near)
 	if s == nil || !s.peel() {
 		return nil
 	}
@@ -153,8 +160,10 @@ func (b *ball) community(first int) []int32 {
 }
 
 // induce returns the subgraph on the ball, or nil if a query vertex has too few neighbours in it.
-func (b *ball) induce() *shrinking {
-	s := &shrinking{k: int32(b.K), queried: int32(len(b.Vertices)), first: make([]int32, 1, len(b.vertices)+1)}
+// It keeps the lists in memory, which it may grow.
+func (b *ball) induce(memory *[]int32) *shrinking {
+	s := &shrinking{k: int32(b.K), queried: int32(len(b.Vertices)), first: make([]int32, 1, len(b.vertices)+1), near: (*memory)[:0]}
+	defer func() { *memory = s.near }()
 	for i, v := range b.vertices {
 		list := b.nearInBall(v)
 		// Writing every neighbour and keeping those in the ball spares a branch that cannot be predicted.

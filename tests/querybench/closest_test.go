@@ -132,6 +132,6 @@ func BenchmarkClosest(b *testing.B) {
 		}
 		run("CCS", queries, func(query []int32) []int32 { return r.ccs(b.Context(), query) })
 		run("IndexedLO", queries, r.indexedLO)
-		run("Baseline", queries[:10], r.paper.baseline)
+		run("Baseline", queries[:5], r.paper.baseline)
 	}
 }
