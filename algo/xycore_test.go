@@ -233,8 +233,8 @@ func checkBorder(t *testing.T, edges []Edge, by Weights) {
 	past := func(x float64) float64 { return max(x*(1+2e-14), 1e-200) }
 	before := Pair{}
 	for _, p := range append(skyline, Pair{}) {
-		undominated := p.X > before.X && (p.Y < before.Y || before == Pair{})
-		if p != (Pair{}) && !(undominated && hasCore(p)) || hasCore(Pair{past(before.X), past(p.Y)}) {
+		inOrder := p.X > before.X && (p.Y < before.Y || before == Pair{})
+		if p != (Pair{}) && (!inOrder || !hasCore(p)) || hasCore(Pair{past(before.X), past(p.Y)}) {
 			t.Errorf("%v does not follow %v", p, before)
 		}
 		before = p
