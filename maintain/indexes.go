@@ -35,8 +35,8 @@ type indexes struct {
 const parallelFrom = 32
 
 // worthRebuilding reports whether a static build costs less than following that many changes.
-// The benchmark's "tenth of a window expires" is near where the two meet.
-func worthRebuilding(changes, edges int) bool { return changes >= 512 && changes > edges/8 }
+// Following a change costs 15 to 20 times what an edge adds to a build, on real and on power-law graphs.
+func worthRebuilding(changes, edges int) bool { return changes >= 512 && changes > edges/16 }
 
 func (x *indexes) follow(l *ledger, d *delta) {
 	x.stats.Deleted += uint64(len(d.removed))

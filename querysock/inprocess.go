@@ -26,7 +26,9 @@ func (t inProcess) RoundTrip(r *http.Request) (*http.Response, error) {
 	reader, writer := io.Pipe()
 	w := &pipedReply{header: http.Header{}, body: writer, started: make(chan struct{})}
 	context.AfterFunc(ctx, func() { writer.CloseWithError(ctx.Err()) })
+	returned := make(chan struct{})
 	go func() {
+		defer close(returned)
 		defer request.Body.Close()
 		t.handler.ServeHTTP(w, request)
 		w.WriteHeader(http.StatusOK)
@@ -37,7 +39,7 @@ func (t inProcess) RoundTrip(r *http.Request) (*http.Response, error) {
 		cancel()
 		return nil, err
 	}
-	return &http.Response{StatusCode: w.status, Status: http.StatusText(w.status), Body: cancelOnClose{reader, cancel}}, nil
+	return &http.Response{StatusCode: w.status, Status: http.StatusText(w.status), Body: cancelOnClose{reader, cancel, returned}}, nil
 }
 
 type pipedReply struct {
@@ -63,12 +65,15 @@ func (w *pipedReply) Write(data []byte) (int, error) {
 	return w.body.Write(data)
 }
 
+// cancelOnClose ends the request, and waits so that no handler outlives its call.
 type cancelOnClose struct {
 	io.Reader
-	cancel context.CancelFunc
+	cancel   context.CancelFunc
+	returned <-chan struct{}
 }
 
 func (c cancelOnClose) Close() error {
 	c.cancel()
+	<-c.returned
 	return nil
 }

@@ -166,11 +166,14 @@ func (s *Store) Close() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	err := s.closePebble()
+	if s.Err() != nil {
+		return err // a call that the fuse gave up on may still be using the files
+	}
 	if s.witness != nil {
 		err = errors.Join(err, s.witness.Close())
 		s.witness = nil
 	}
-	if s.lock != nil && s.Err() == nil {
+	if s.lock != nil {
 		err = errors.Join(err, s.lock.Close())
 		s.lock = nil
 	}

@@ -32,6 +32,8 @@ type plan struct {
 var shapes = []shape{
 	{"star arrives", func(scale float64) plan { return arrive(star(scale)) }},
 	{"star leaves", func(scale float64) plan { return expire(star(scale), 1, 1) }},
+	{"bots arrive", func(scale float64) plan { return arrive(bots(scale)) }},
+	{"bots leave", func(scale float64) plan { return expire(bots(scale), 1, 1) }},
 	{"path is cut and mended", func(scale float64) plan { return cutAndMend(path(scale)) }},
 	{"cycle is cut and mended", func(scale float64) plan { return cutAndMend(cycle(scale)) }},
 	{"clique arrives", func(scale float64) plan { return arrive(clique(scale)) }},
@@ -39,13 +41,22 @@ var shapes = []shape{
 	{"clique expires by tenths", func(scale float64) plan { edges := clique(scale); return expire(edges, len(edges)/10, 1) }},
 	{"best pair flips", flip},
 	{"window expires at once", func(scale float64) plan { edges := crowd(scale); return expire(edges, len(edges), 1) }},
-	{"tenth of a window expires", func(scale float64) plan { edges := crowd(scale); return expire(edges, len(edges)/10, 0.1) }},
+	{"twentieth of a window expires", func(scale float64) plan { edges := crowd(scale); return expire(edges, len(edges)/20, 0.05) }},
 }
 
 func star(scale float64) []graph.Edge {
 	edges := make([]graph.Edge, int(1e6*scale))
 	for i := range edges {
 		edges[i] = graph.Edge{Src: int32(i + 1), Dst: 0}
+	}
+	return edges
+}
+
+// bots all follow the same three accounts, so the best pair moves with each of them.
+func bots(scale float64) []graph.Edge {
+	edges := make([]graph.Edge, 3*int(2e5*scale))
+	for i := range edges {
+		edges[i] = graph.Edge{Src: int32(3 + i/3), Dst: int32(i % 3)}
 	}
 	return edges
 }
