@@ -1,6 +1,7 @@
 package snapshot
 
 import (
+	"io"
 	"math/rand/v2"
 	"strings"
 	"sync"
@@ -11,6 +12,39 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/cockroachdb/pebble/v2/vfs/errorfs"
 )
+
+// crashable keeps a crash from falling inside the three calls in which Pebble's MemFS
+// takes its read lock twice. Its CrashClone would deadlock with them.
+type crashable struct {
+	*vfs.MemFS
+	nested sync.Mutex
+}
+
+func newCrashable() *crashable { return &crashable{MemFS: vfs.NewCrashableMem()} }
+
+func (c *crashable) crash(config vfs.CrashCloneCfg) vfs.FS {
+	c.nested.Lock()
+	defer c.nested.Unlock()
+	return c.CrashClone(config)
+}
+
+func (c *crashable) Link(old, name string) error {
+	c.nested.Lock()
+	defer c.nested.Unlock()
+	return c.MemFS.Link(old, name)
+}
+
+func (c *crashable) ReuseForWrite(old, name string, category vfs.DiskWriteCategory) (vfs.File, error) {
+	c.nested.Lock()
+	defer c.nested.Unlock()
+	return c.MemFS.ReuseForWrite(old, name, category)
+}
+
+func (c *crashable) Lock(name string) (io.Closer, error) {
+	c.nested.Lock()
+	defer c.nested.Unlock()
+	return c.MemFS.Lock(name)
+}
 
 // live takes a store through its making, commits, a restart and more commits, until something fails.
 func live(files vfs.FS, checkpoints []*Checkpoint, acknowledged *atomic.Int64) error {
@@ -52,7 +86,7 @@ func TestPowerLossBeforeEveryWrite(t *testing.T) {
 		acknowledged int64
 	}
 	var (
-		disk, checkpoints = vfs.NewCrashableMem(), history(8, 50)
+		disk, checkpoints = newCrashable(), history(8, 50)
 		rng               = rand.New(rand.NewPCG(3, 4))
 		acknowledged      atomic.Int64
 		mu                sync.Mutex
@@ -64,7 +98,7 @@ func TestPowerLossBeforeEveryWrite(t *testing.T) {
 			defer mu.Unlock()
 			before := acknowledged.Load()
 			for _, kept := range []int{0, 100} {
-				crashes = append(crashes, crash{disk.CrashClone(vfs.CrashCloneCfg{UnsyncedDataPercent: kept, RNG: rng}), before})
+				crashes = append(crashes, crash{disk.crash(vfs.CrashCloneCfg{UnsyncedDataPercent: kept, RNG: rng}), before})
 			}
 		}
 		return nil
@@ -84,14 +118,14 @@ func TestFailingDiskFromEveryWriteOn(t *testing.T) {
 		advised := 0
 		for good := int64(0); ; good++ {
 			var writes, acknowledged atomic.Int64
-			disk := vfs.NewCrashableMem()
+			disk := newCrashable()
 			err := live(errorfs.Wrap(disk, errorfs.InjectorFunc(func(op errorfs.Op) error {
 				if op.Kind.ReadOrWrite() == errorfs.OpIsWrite && writes.Add(1) > good {
 					return fault
 				}
 				return nil
 			})), checkpoints, &acknowledged)
-			checkRecovers(t, disk.CrashClone(vfs.CrashCloneCfg{}), checkpoints, acknowledged.Load())
+			checkRecovers(t, disk.crash(vfs.CrashCloneCfg{}), checkpoints, acknowledged.Load())
 			if err == nil {
 				break
 			}
