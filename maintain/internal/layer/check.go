@@ -22,6 +22,8 @@ func (s *Stack) Check() error {
 			switch l := &s.layers[k]; {
 			case later != c.later || support != c.support:
 				return fmt.Errorf("layer %d: vertex %d has counts %#x and %#x, but stores %#x and %#x", k, v, later, support, c.later, c.support)
+			case s.sketches[s.rows.Index(v, k)] != s.sketch(c.level, c.label):
+				return fmt.Errorf("layer %d: the sketch of vertex %d is not of its place", k, v)
 			case s.cap(l, v, later) > c.level:
 				return fmt.Errorf("layer %d: the level of vertex %d is too low", k, v)
 			case s.cap(l, v, support) < c.level:

@@ -39,7 +39,8 @@ func NewCorner(g *graph.Graph, ladder *Ladder, scratch *Scratch, need [2]int) *C
 // Clone returns an independent copy of a corner that needs no repair.
 func (c *Corner) Clone() *Corner {
 	s := *c.Stack
-	s.rows.Cells, s.layers, s.touched = slices.Clone(c.rows.Cells), slices.Clone(c.layers), nil
+	s.rows.Cells, s.sketches = slices.Clone(c.rows.Cells), slices.Clone(c.sketches)
+	s.layers, s.touched = slices.Clone(c.layers), nil
 	s.layers[0].suspects, s.layers[0].moves = nil, nil
 	return &Corner{&s, maps.Clone(c.Core), c.ladder, c.sizes}
 }
@@ -109,9 +110,11 @@ func (c *Corner) RaiseBar(side, bar int) {
 // fit moves the cells to an array with a little more room than so many members need.
 func (c *Corner) fit(sizes [2]int) {
 	room := func(side int) int { return sizes[side] + sizes[side]/16 + 8 }
-	cells := make([]cell, room(Targets)+room(Sources))
-	copy(cells[room(Targets)-c.sizes[Targets]:], c.rows.Cells[int(c.rows.Origin)-c.sizes[Targets]:][:c.sizes[Targets]+c.sizes[Sources]])
-	c.rows.Cells, c.rows.Origin, c.sizes = cells, uint32(room(Targets)), sizes
+	cells, sketches := make([]cell, room(Targets)+room(Sources)), make([]uint32, room(Targets)+room(Sources))
+	from, end, to := int(c.rows.Origin)-c.sizes[Targets], int(c.rows.Origin)+c.sizes[Sources], room(Targets)-c.sizes[Targets]
+	copy(cells[to:], c.rows.Cells[from:end])
+	copy(sketches[to:], c.sketches[from:end])
+	c.rows.Cells, c.sketches, c.rows.Origin, c.sizes = cells, sketches, uint32(room(Targets)), sizes
 }
 
 // Grown follows [Ladder.Grow].
@@ -146,8 +149,9 @@ func (c *Corner) Lost(role, peer int32, to int) {
 
 func (c *Corner) trade(role, peer int32) {
 	if role != peer {
-		a, b := c.rows.At(role, 0), c.rows.At(peer, 0)
-		*a, *b = *b, *a
+		a, b := c.rows.Index(role, 0), c.rows.Index(peer, 0)
+		c.rows.Cells[a], c.rows.Cells[b] = c.rows.Cells[b], c.rows.Cells[a]
+		c.sketches[a], c.sketches[b] = c.sketches[b], c.sketches[a]
 	}
 }
 

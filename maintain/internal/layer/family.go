@@ -74,10 +74,11 @@ func (f *Family) Load(base algo.Peeling, trees iter.Seq2[int, algo.Peeling], lev
 	f.grow()
 	f.Base.rows.Reserve(len(base.Order))
 	for i, v := range base.Order {
-		f.Base.rows.Resize(v, 1)
+		f.Base.resize(v, 1)
 		f.Base.place(v, 0, int64(base.Levels[i]))
 	}
 	f.Trees.rows.Shape(f.treeDepth)
+	f.Trees.fitSketches()
 	for k, tree := range trees {
 		for i, v := range tree.Order {
 			f.Trees.place(v, k, level(tree.Levels[i]))

@@ -32,8 +32,8 @@ const (
 
 	// stride is the distance between labels handed out at either end of a level.
 	stride = 1 << 22
-	// labelLimit is how far labels may drift before a layer is peeled afresh.
-	labelLimit = 1 << 61
+	// labelLimit is how far labels may drift before a layer is peeled afresh. It is the range of a sketch.
+	labelLimit = stride << 31
 )
 
 // cell is one vertex in one layer. The order is by level, then label, then vertex.
@@ -58,14 +58,15 @@ type Move struct {
 
 // Stack is a nest of layers of one rule: a vertex of depth d is in the first d.
 type Stack struct {
-	graph   *graph.Graph
-	rule    rule
-	ranks   *[]int64 // the caps of the ICP rule
-	rows    rows.Rows[cell]
-	floor   [2]int // what to take from the depth in an even or odd vertex's span; only a corner has any
-	layers  []layer
-	touched []int // the layers that have suspects or moves
-	scratch *Scratch
+	graph    *graph.Graph
+	rule     rule
+	ranks    *[]int64 // the caps of the ICP rule
+	rows     rows.Rows[cell]
+	sketches []uint32 // beside rows.Cells
+	floor    [2]int   // what to take from the depth in an even or odd vertex's span; only a corner has any
+	layers   []layer
+	touched  []int // the layers that have suspects or moves
+	scratch  *Scratch
 }
 
 type layer struct {
@@ -113,7 +114,10 @@ func (s *Stack) Level(v int32, k int) int64 {
 }
 
 // Relevel renames v's level in layer k. The caller must keep the order of levels as it was.
-func (s *Stack) Relevel(v int32, k int, level int64) { s.rows.At(v, k).level = level }
+func (s *Stack) Relevel(v int32, k int, level int64) {
+	s.rows.At(v, k).level = level
+	s.redraw(s.rows.Index(v, k))
+}
 
 // Link counts a new edge in the layers that hold both its ends. Raise must follow.
 func (s *Stack) Link(e graph.Edge) {
@@ -167,7 +171,7 @@ func (s *Stack) unsupport(k int, v int32, c *cell, loss count) {
 // deepen puts v in each layer below depth that lacks it.
 func (s *Stack) deepen(v int32, depth int) {
 	if from := s.rows.Depth(v); from < depth {
-		s.rows.Resize(v, depth)
+		s.resize(v, depth)
 		for k := from; k < depth; k++ {
 			s.enter(v, k)
 		}
@@ -179,6 +183,7 @@ func (s *Stack) enter(v int32, k int) {
 	l, c := &s.layers[k], s.rows.At(v, k)
 	l.size++
 	*c = cell{level: None, label: l.first()}
+	s.redraw(s.rows.Index(v, k))
 	for _, n := range s.neighbours(v, k) {
 		c.later += s.rule.mine(n.way)
 		if other := &s.rows.Cells[n.cell]; other.level == None {
@@ -197,7 +202,7 @@ func (s *Stack) shorten(v int32, depth int) {
 		for k := depth; k < from; k++ {
 			s.leave(v, k)
 		}
-		s.rows.Resize(v, depth)
+		s.resize(v, depth)
 	}
 }
 

@@ -46,6 +46,7 @@ func (s *Stack) drop(v int32, k int) int {
 	l, c, near := &s.layers[k], s.rows.At(v, k), s.neighbours(v, k)
 	old := *c
 	c.level, c.label, c.later, c.support = s.holdable(l, v, c, near), l.last(), 0, 0
+	s.redraw(s.rows.Index(v, k))
 	for _, n := range near {
 		other := &s.rows.Cells[n.cell]
 		if other.level < c.level {

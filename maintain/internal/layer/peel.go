@@ -31,6 +31,7 @@ func (s *Stack) peel(k int, members []int32) {
 		v := due[done]
 		c := s.rows.At(v, k)
 		c.level, c.label, c.support = level, l.last(), c.later
+		s.redraw(s.rows.Index(v, k))
 		for _, n := range s.neighbours(v, k) {
 			switch other := &s.rows.Cells[n.cell]; other.level {
 			case level:
@@ -52,6 +53,7 @@ func (s *Stack) place(v int32, k int, level int64) {
 	l := &s.layers[k]
 	l.size++
 	*s.rows.At(v, k) = cell{level: level, label: l.last()}
+	s.redraw(s.rows.Index(v, k))
 }
 
 // recount sets both counts of every loaded cell, taking each edge through all its layers at once.

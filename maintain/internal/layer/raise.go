@@ -214,6 +214,7 @@ func (w *walk) cascade() {
 func (w *walk) relabel(label, step int64) {
 	for _, i := range w.due {
 		w.cellOf(i).label = label
+		w.redraw(w.visits[i].cell)
 		label += step
 	}
 	w.due = w.due[:0]

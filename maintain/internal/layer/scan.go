@@ -1,6 +1,7 @@
 package layer
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
@@ -59,9 +60,12 @@ const uncounted = ^count(0)
 // scan lists v's neighbours in layer k. Given v's cell as after, it lists only the later ones, up to the limit's level.
 // Given what all the later ones count for, pending ones aside, it stops when it has met them, and it starts with the newest.
 func (s *Stack) scan(v int32, k int, after *cell, limit int64, total count) []neighbour {
-	reach := limit
+	var least, most uint32
+	if after != nil {
+		least, most = s.sketch(after.level, after.label), s.sketch(limit, labelLimit)
+	}
 	if total != uncounted {
-		reach = highest
+		most = math.MaxUint32
 	}
 	found := s.scratch.found[:0]
 	byWay, role := s.adjacent(v)
@@ -69,29 +73,26 @@ func (s *Stack) scan(v int32, k int, after *cell, limit int64, total count) []ne
 	column := s.rows.Origin + uint32(k)
 	for joined, rest := range byWay {
 		for gain := s.rule.mine(way(joined)); len(rest) > 0 && total.holds(gain); {
-			near := rest[max(len(rest)-word, 0):]
+			near, first := rest[max(len(rest)-word, 0):], len(found)
 			rest = rest[:len(rest)-len(near)]
 			var mask uint64
 			if after == nil {
 				mask = inLayer(near, spans, roles, floor)
 			} else {
-				mask = between(near, spans, roles, floor, s.rows.Cells, column, after, reach)
+				mask = between(near, spans, roles, floor, s.sketches, column, least, most)
 			}
 			for ; mask != 0; mask &= mask - 1 {
 				w := uint(near[len(near)-1-bits.TrailingZeros64(mask)]) * roles
-				n := neighbour{int32(w) + role, spans[w].Start + column, way(joined)}
-				if after != nil {
-					other := &s.rows.Cells[n.cell]
-					if other.label == after.label && other.before(n.vertex, after, v) {
-						continue
-					}
-					if total -= gain; other.level > limit {
-						continue
-					}
-				}
-				found = append(found, n)
+				found = append(found, neighbour{int32(w) + role, spans[w].Start + column, way(joined)})
+			}
+			if total != uncounted {
+				later := sift(found[first:], s.rows.Cells, v, after, highest)
+				found, total = found[:first+later], total-count(later)*gain
 			}
 		}
+	}
+	if after != nil {
+		found = found[:sift(found, s.rows.Cells, v, after, limit)]
 	}
 	s.scratch.found = found
 	return found
@@ -107,15 +108,30 @@ func inLayer(near []int32, spans []rows.Span, roles uint, floor int) (mask uint6
 	return mask
 }
 
-// between marks those of them whose places lie from the given one to the end of the limit's level, or a little past.
-func between(near []int32, spans []rows.Span, roles uint, floor int, cells []cell, column uint32, from *cell, limit int64) (mask uint64) {
-	level, label, levels := from.level, from.label, uint64(limit-from.level)+1
+// between marks those of them whose sketches lie in a range.
+//
+//go:noinline
+func between(near []int32, spans []rows.Span, roles uint, floor int, sketches []uint32, column, least, most uint32) (mask uint64) {
+	width := uint64(most-least) + 1
 	for _, w := range near {
 		span := spans[uint(w)*roles]
 		member := int64(floor-int(span.Depth)) >> 63 // all ones, or none
-		c := &cells[(span.Start+column)&uint32(member)]
-		_, inside := bits.Sub64(uint64(c.level-level+(c.label-label)>>63), levels&uint64(member), 0)
-		mask, _ = bits.Add64(mask, mask, inside)
+		above := uint64(sketches[(span.Start+column)&uint32(member)] - least)
+		mask = mask<<1 | (above-width)&uint64(member)>>63
 	}
 	return mask
+}
+
+// sift moves to the front the neighbours that come after v, up to the limit's level, and counts them.
+//
+//go:noinline
+func sift(near []neighbour, cells []cell, v int32, mine *cell, limit int64) (kept int) {
+	level, label := mine.level, mine.label
+	for _, n := range near {
+		c := &cells[n.cell]
+		ahead := c.level - level + (c.label-label+int64(n.vertex-v)>>63)>>63 // negative if it is earlier
+		near[kept] = n
+		kept += int(^(ahead | (limit - c.level)) >> 63 & 1)
+	}
+	return kept
 }
