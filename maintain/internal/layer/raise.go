@@ -109,17 +109,18 @@ func (w *walk) lift(i int32) {
 // Pending neighbours wait for it already.
 func (w *walk) stillAhead(i int32, limit int64) []neighbour {
 	const hub = 512
-	v, c, total := w.visits[i].vertex, w.cellOf(i), uncounted
+	v, c := w.visits[i].vertex, w.cellOf(i)
+	if len(w.graph.Near(v>>w.rule.split)) <= hub {
+		return w.later(v, w.k, c, limit)
+	}
 	// Each new follower may lift a hub. Counting spares it a scan of all the older ones.
-	if len(w.graph.Near(v>>w.rule.split)) > hub {
-		total = c.later
-		for at := w.visits[i].waiter; at >= 0; at = w.waits[at].previous {
-			if wait := &w.waits[at]; w.visits[wait.early].state != placed {
-				total -= w.rule.theirs(wait.way)
-			}
+	total := c.later
+	for at := w.visits[i].waiter; at >= 0; at = w.waits[at].previous {
+		if wait := &w.waits[at]; w.visits[wait.early].state != placed {
+			total -= w.rule.theirs(wait.way)
 		}
 	}
-	return w.scan(v, w.k, c, limit, total)
+	return w.laterOfHub(v, w.k, c, limit, total)
 }
 
 // pass fixes visit i in the order, before every vertex that is still pending.
