@@ -74,6 +74,46 @@ func TestLongListsAreScannedFarEnough(t *testing.T) {
 	}
 }
 
+func TestAHubDropsRightAsItsMostInfluentialFollowersLeave(t *testing.T) {
+	for seed := range 6 {
+		t.Run(strconv.Itoa(seed), func(t *testing.T) {
+			t.Parallel()
+			const n, hubs = 2000, 4
+			rng, e := rand.New(rand.NewPCG(uint64(seed), 7)), mustNew(t, Config{Indexes: ICP, Influence: Given})
+			influence := func(v, value int) Update {
+				return Update{Op: SetInfluence, Vertex: strconv.Itoa(v), Value: float64(value)}
+			}
+			var updates []Update
+			for hub := range hubs {
+				updates = append(updates, influence(-1-hub, n-50+hub*40))
+			}
+			for i := range n {
+				updates = append(append(updates, influence(i, i)), following(rng, i, hubs, [...]string{"in", "out", "both"}[seed%3])...)
+			}
+			for stranger := n; stranger < n+200; stranger++ { // so many lie between two followers that a scan is cheaper
+				updates = append(updates, influence(stranger, n-100), link(stranger, stranger^1))
+			}
+			mustApply(t, e, updates...)
+			for i := n - 1; i > n-200; {
+				updates = updates[:0]
+				for range 1 + rng.IntN(2)*rng.IntN(6) {
+					switch v := i - rng.IntN(3); rng.IntN(4) {
+					case 0:
+						updates = append(updates, unlink(v, -1-rng.IntN(hubs)))
+					case 1:
+						updates = append(updates, influence(v, rng.IntN(n)))
+					default:
+						updates = append(updates, Update{Op: RemoveVertex, Vertex: strconv.Itoa(i)})
+						i--
+					}
+				}
+				mustApply(t, e, updates...)
+				mustVerify(t, e)
+			}
+		})
+	}
+}
+
 func TestACoreMayNeedMoreThan65535Edges(t *testing.T) {
 	const n = 1<<16 - 3
 	e := mustNew(t, Config{Indexes: Densest})

@@ -32,6 +32,7 @@ type plan struct {
 var shapes = []shape{
 	{"star arrives", func(scale float64) plan { return arrive(star(scale)) }},
 	{"star leaves", func(scale float64) plan { return expire(star(scale), 1, 1) }},
+	{"star leaves backwards", func(scale float64) plan { return unfollow(star(scale)) }},
 	{"bots arrive", func(scale float64) plan { return arrive(bots(scale)) }},
 	{"bots leave", func(scale float64) plan { return expire(bots(scale), 1, 1) }},
 	{"path is cut and mended", func(scale float64) plan { return cutAndMend(path(scale)) }},
@@ -100,6 +101,13 @@ func expire(edges []graph.Edge, perTick int, share float64) plan {
 	steps := int(math.Round(share * float64(len(edges)) / float64(perTick)))
 	return plan{edges: edges, window: window, steps: steps, left: max(0, len(edges)-steps*perTick), step: func(i int) maintain.Update {
 		return maintain.Update{Op: maintain.Tick, Time: stream.At((i+1)*perTick-1) + int64(window)}
+	}}
+}
+
+// unfollow deletes the edges, the newest first.
+func unfollow(edges []graph.Edge) plan {
+	return plan{edges: edges, steps: len(edges), step: func(i int) maintain.Update {
+		return stream.Change{Edge: edges[len(edges)-1-i], Time: stream.At(len(edges)), Delete: true}.Update()
 	}}
 }
 

@@ -8,6 +8,8 @@
 package icp
 
 import (
+	"iter"
+
 	"github.com/tidwall/btree"
 
 	"github.com/thicket-graph/thicket/algo"
@@ -41,7 +43,7 @@ func Build(g *graph.Graph, standing func(v int32) Standing, shard, shards int) *
 	x := &Index{graph: g, cores: coretree.New(g)}
 	var order []int32
 	x.ranking, order = newRanking(g, standing)
-	x.layers = layer.NewICP(g, layer.Shard{First: shard, Step: shards}, &x.ranking.ranks)
+	x.layers = layer.NewICP(g, layer.Shard{First: shard, Step: shards}, &x.ranking.ranks, x.descend)
 	x.runs.Grow(g.Len())
 	cores := algo.CoreTree(g)
 	x.cores.Load(0, cores)
@@ -126,6 +128,20 @@ func (x *Index) loadKeys(i int, keys []int32) {
 	}
 	for at := 1; at < len(keys); at += 2 {
 		tree.Set(x.ranking.ranks[keys[at]], keys[at])
+	}
+}
+
+// descend is a [layer.Descent].
+func (x *Index) descend(i int, from int64) iter.Seq2[int32, int64] {
+	return func(yield func(int32, int64) bool) {
+		x.keysOf(i).Descend(from, func(level int64, key int32) bool {
+			for v := range x.run(key, i) {
+				if !yield(v, level) {
+					return false
+				}
+			}
+			return true
+		})
 	}
 }
 

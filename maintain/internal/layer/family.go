@@ -27,9 +27,9 @@ func (s Shard) Layer(k int) (int, bool) {
 func (s Shard) depth(core int64) int { return max(int(core)-s.First+s.Step, 0) / s.Step }
 
 // NewICP returns the layers of the ICP-Index. A vertex's cap is its entry in *ranks.
-func NewICP(g *graph.Graph, shard Shard, ranks *[]int64) *Family {
+func NewICP(g *graph.Graph, shard Shard, ranks *[]int64, descend Descent) *Family {
 	f := newFamily(g, shard, coreRule, icpRule)
-	f.Trees.ranks = ranks
+	f.Trees.ranks, f.Trees.descend = ranks, descend
 	return f
 }
 

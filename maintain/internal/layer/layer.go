@@ -34,6 +34,9 @@ const (
 	stride = 1 << 22
 	// labelLimit is how far labels may drift before a layer is peeled afresh. It is the range of a sketch.
 	labelLimit = stride << 31
+
+	// hubDegree is the length from which it pays to avoid a scan of the whole list.
+	hubDegree = 512
 )
 
 // cell is one vertex in one layer. The order is by level, then label, then vertex.
@@ -61,6 +64,7 @@ type Stack struct {
 	graph    *graph.Graph
 	rule     rule
 	ranks    *[]int64 // the caps of the ICP rule
+	descend  Descent  // only the ICP rule has one
 	rows     rows.Rows[cell]
 	sketches []uint32 // beside rows.Cells
 	floor    [2]int   // what to take from the depth in an even or odd vertex's span; only a corner has any

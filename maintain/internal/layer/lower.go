@@ -1,6 +1,10 @@
 package layer
 
-import "github.com/thicket-graph/thicket/maintain/internal/minheap"
+import (
+	"iter"
+
+	"github.com/thicket-graph/thicket/maintain/internal/minheap"
+)
 
 // lower restores invariant 2 in layer k. Each suspect drops to the greatest level
 // that its neighbours' levels allow, and those it supported may follow.
@@ -41,24 +45,27 @@ func (s *Stack) lower(k int) {
 	l.moves = kept
 }
 
-// drop moves v to the end of the level that it can hold. It returns the number of its neighbours.
+// drop moves v to the end of the level that it can hold. It returns the number of neighbours that it read.
 func (s *Stack) drop(v int32, k int) int {
-	l, c, near := &s.layers[k], s.rows.At(v, k), s.neighbours(v, k)
+	near, found := s.justBelow(v, k)
+	if !found {
+		near = s.neighbours(v, k)
+	}
+	l, c := &s.layers[k], s.rows.At(v, k)
 	old := *c
-	c.level, c.label, c.later, c.support = s.holdable(l, v, c, near), l.last(), 0, 0
+	c.level, c.label, c.later = s.holdable(l, v, c, near), l.last(), c.support
 	s.redraw(s.rows.Index(v, k))
 	for _, n := range near {
 		other := &s.rows.Cells[n.cell]
-		if other.level < c.level {
+		if other.level < c.level || other.level > old.level {
 			continue
 		}
-		c.support += s.rule.mine(n.way)
-		if other.level == c.level {
-			continue
-		}
-		c.later += s.rule.mine(n.way)
-		if other.level > old.level {
-			continue
+		if other.level < old.level {
+			c.support += s.rule.mine(n.way)
+			if other.level == c.level {
+				continue
+			}
+			c.later += s.rule.mine(n.way)
 		}
 		if other.before(n.vertex, &old, v) {
 			other.later -= s.rule.theirs(n.way)
@@ -66,6 +73,45 @@ func (s *Stack) drop(v int32, k int) int {
 		s.unsupport(k, n.vertex, other, s.rule.theirs(n.way))
 	}
 	return len(near)
+}
+
+// Descent yields each member of layer k and its level, from a given level down, as they were before the batch.
+type Descent func(k int, from int64) iter.Seq2[int32, int64]
+
+// justBelow lists a hub's neighbours from its level down to the one that it can hold, or gives up before
+// that costs as much as a scan. The hub may drop each time that its most influential follower leaves.
+func (s *Stack) justBelow(v int32, k int) (near []neighbour, found bool) {
+	const lookupCost = 32 // in neighbours scanned
+	l, c, degree := &s.layers[k], s.rows.At(v, k), len(s.graph.Near(v>>s.rule.split))
+	lookups := degree/lookupCost - len(l.moves)
+	if s.descend == nil || degree <= hubDegree || lookups <= 0 {
+		return nil, false
+	}
+	offer := func(w int32) bool {
+		joined := s.Depth(w) > k && s.graph.Adjacent(v, w)
+		if joined {
+			near = append(near, neighbour{w, s.rows.Index(w, k), bothWays})
+		}
+		return joined
+	}
+	for _, m := range l.moves {
+		offer(m.Vertex)
+	}
+	support, held := c.support, None
+	for w, level := range s.descend(k, c.level) {
+		if level < held {
+			break
+		}
+		if lookups--; lookups < 0 {
+			return nil, false
+		}
+		if s.scratch.marks[w] == 0 && offer(w) && level < c.level {
+			if support += s.rule.mine(bothWays); s.cap(l, v, support) >= level {
+				held = level
+			}
+		}
+	}
+	return near, held != None
 }
 
 // holdable returns the greatest L at which v's neighbours of level L or more give it a cap of L or more.

@@ -108,9 +108,8 @@ func (w *walk) lift(i int32) {
 // stillAhead lists the later neighbours that visit i may reach before it ends, at its cap or below.
 // Pending neighbours wait for it already.
 func (w *walk) stillAhead(i int32, limit int64) []neighbour {
-	const hub = 512
 	v, c := w.visits[i].vertex, w.cellOf(i)
-	if len(w.graph.Near(v>>w.rule.split)) <= hub {
+	if len(w.graph.Near(v>>w.rule.split)) <= hubDegree {
 		return w.later(v, w.k, c, limit)
 	}
 	// Each new follower may lift a hub. Counting spares it a scan of all the older ones.
