@@ -15,12 +15,16 @@ func PageRank(ctx context.Context, g Graph) ([]float64, error) {
 		negligible = one / 2500
 	)
 	total, arrived, share := make([]uint64, g.Len()), make([]uint64, g.Len()), make([]uint64, g.Len())
+	// A share of a few units rounds back up to itself, and a hub may gather very many of those
+	// for ever. So the rounds also end once all that can truly be moving is negligible.
+	var moving float64
 	for v := range total {
 		if len(g.Near(int32(v))) > 0 {
 			total[v], arrived[v] = one, one
+			moving += one
 		}
 	}
-	for most := uint64(one); most > negligible; {
+	for most := uint64(one); most > negligible && moving > negligible; moving *= damping {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}

@@ -67,9 +67,9 @@ func TestPageRankMatchesPowerIteration(t *testing.T) {
 	forRandomGraphs(t, 30, func(t *testing.T, _ *rand.Rand, g Graph, _ graphtest.Graph) { checkPageRank(t, g) })
 }
 
-// These converge slowly, swing from round to round, or split a rank very finely.
+// These converge slowly, swing from round to round, split a rank very finely, or gather many rounding errors at a hub.
 func TestPageRankOnExtremeGraphs(t *testing.T) {
-	const n = 20_000
+	const n = 150_000
 	for name, edgesOf := range map[string]func(v int32) []Edge{
 		"path":               func(v int32) []Edge { return []Edge{{Src: v - 1, Dst: v}} },
 		"star":               func(v int32) []Edge { return []Edge{{Src: 0, Dst: v}} },
