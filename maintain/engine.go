@@ -78,13 +78,13 @@ func start(c Config, load func(*Engine) error) (*Engine, error) {
 	}
 	e.ledger.endBatch(new(delta))
 	e.indexes.buildGraph(e.ledger)
+	var unranked sync.WaitGroup
+	unranked.Go(func() { e.indexes.build(Densest | Forest) })
 	if c.Influence == PageRank {
-		var err error
-		if e.ranks, err = rank(context.Background(), &e.indexes.graph, e.ledger.seq, e.ledger.shape); err != nil {
-			return nil, err
-		}
+		e.ranks, _ = rank(context.Background(), &e.indexes.graph, e.ledger.seq, e.ledger.shape) // it fails only if cancelled
 	}
-	e.indexes.build()
+	e.indexes.build(ICP)
+	unranked.Wait()
 	e.publish()
 	return e, nil
 }

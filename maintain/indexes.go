@@ -47,16 +47,16 @@ func (x *indexes) follow(l *ledger, d *delta) {
 	}
 	if worthRebuilding(changes, l.edges) {
 		x.buildGraph(l)
-		x.build()
-		x.each(false, func(_ *indexes, which Index) { x.statsOf(which).Rebuilds++ })
+		x.build(AllIndexes)
+		x.each(AllIndexes, false, func(_ *indexes, which Index) { x.statsOf(which).Rebuilds++ })
 		return
 	}
 	x.reranked = d.reranked
 	x.graph.RemoveAll(d.removed, &x.change)
-	x.each(len(d.removed) >= parallelFrom, (*indexes).delete)
+	x.each(AllIndexes, len(d.removed) >= parallelFrom, (*indexes).delete)
 	x.graph.Grow(l.accounts.Len())
 	x.graph.AddAll(d.added, &x.change)
-	x.each(len(d.added) >= parallelFrom, (*indexes).insert)
+	x.each(AllIndexes, len(d.added) >= parallelFrom, (*indexes).insert)
 }
 
 func (x *indexes) delete(which Index) {
@@ -93,8 +93,8 @@ func (x *indexes) buildGraph(l *ledger) {
 	x.graph.IndexHubs()
 }
 
-func (x *indexes) build() {
-	x.each(x.graph.Edges() >= parallelFrom, func(x *indexes, which Index) {
+func (x *indexes) build(set Index) {
+	x.each(set, x.graph.Edges() >= parallelFrom, func(x *indexes, which Index) {
 		switch shard, shards := x.config.Shard, max(x.config.Shards, 1); which {
 		case Densest:
 			x.densest = densest.Build(&x.graph, x.guess)
@@ -106,32 +106,35 @@ func (x *indexes) build() {
 	})
 }
 
-// each runs a step for every index that is on, and times it.
-func (x *indexes) each(parallel bool, step func(*indexes, Index)) {
-	order := [...]Index{Forest, ICP, Densest}
-	if !parallel {
-		for _, which := range order {
-			x.timed(step, which)
-		}
+// each runs a step for every index of the set that is on, and times it.
+func (x *indexes) each(set Index, parallel bool, step func(*indexes, Index)) {
+	if set &= x.config.Indexes; parallel {
+		x.sideBySide(set, step)
 		return
 	}
+	for _, which := range [...]Index{Forest, ICP, Densest} {
+		if set&which != 0 {
+			x.timed(step, which)
+		}
+	}
+}
+
+func (x *indexes) sideBySide(set Index, step func(*indexes, Index)) {
 	var steps sync.WaitGroup
-	for _, which := range order {
-		steps.Go(func() { x.timed(step, which) })
+	for _, which := range [...]Index{Forest, ICP, Densest} {
+		steps.Go(func() { x.each(set&which, false, step) })
 	}
 	steps.Wait()
 }
 
 func (x *indexes) timed(step func(*indexes, Index), which Index) {
-	switch stopwatch := x.config.Stopwatch; {
-	case x.config.Indexes&which == 0:
-	case stopwatch == nil:
+	if x.config.Stopwatch == nil {
 		step(x, which)
-	default:
-		start := stopwatch()
-		step(x, which)
-		x.statsOf(which).Time += stopwatch() - start
+		return
 	}
+	start := x.config.Stopwatch()
+	step(x, which)
+	x.statsOf(which).Time += x.config.Stopwatch() - start
 }
 
 func (x *indexes) statsOf(which Index) *IndexStats {

@@ -15,9 +15,10 @@ func (s *Stack) peel(k int, members []int32) {
 			c.label, due = 1, append(due, v)
 		}
 	}
+	s.liftAll(k, members)
 	for _, v := range members {
 		c := s.rows.At(v, k)
-		*c = cell{level: pending, later: s.tally(v, k)}
+		c.support = c.later
 		file(v, c)
 	}
 	for done := 0; done < len(members); done++ {
@@ -30,13 +31,16 @@ func (s *Stack) peel(k int, members []int32) {
 		}
 		v := due[done]
 		c := s.rows.At(v, k)
-		c.level, c.label, c.support = level, l.last(), c.later
+		c.level, c.label = level, l.last()
 		s.redraw(s.rows.Index(v, k))
+		if level == None && c.later == 0 {
+			continue // every neighbour supports it, and none is left to lose it
+		}
 		for _, n := range s.neighbours(v, k) {
-			switch other := &s.rows.Cells[n.cell]; other.level {
-			case level:
-				c.support += s.rule.mine(n.way)
-			case pending:
+			switch other := &s.rows.Cells[n.cell]; {
+			case other.level < level:
+				c.support -= s.rule.mine(n.way)
+			case other.level == pending:
 				before := s.cap(l, n.vertex, other.later)
 				other.later -= s.rule.theirs(n.way)
 				if s.cap(l, n.vertex, other.later) < before {
@@ -46,6 +50,33 @@ func (s *Stack) peel(k int, members []int32) {
 		}
 	}
 	s.scratch.due, s.scratch.byCap = due[:0], byCap[:0]
+}
+
+// liftAll makes every member pending, with all its neighbours counted as later. Each edge is
+// counted from one end: in a corner, from the side that has fewer to scan.
+func (s *Stack) liftAll(k int, members []int32) {
+	var volume [2]int
+	for _, v := range members {
+		*s.rows.At(v, k) = cell{level: pending}
+		byWay, _ := s.adjacent(v)
+		volume[v&1] += len(byWay[targetOnly]) + len(byWay[sourceOnly])
+	}
+	corner, heavy := s.rule.split == 1, int32(Sources)
+	if volume[Targets] > volume[Sources] {
+		heavy = Targets
+	}
+	for _, v := range members {
+		if corner && v&1 == heavy {
+			continue
+		}
+		c := s.rows.At(v, k)
+		for _, n := range s.neighbours(v, k) {
+			if corner || n.vertex < v {
+				c.later += s.rule.mine(n.way)
+				s.rows.Cells[n.cell].later += s.rule.theirs(n.way)
+			}
+		}
+	}
 }
 
 // place appends v to layer k's order during a load. recount must follow.

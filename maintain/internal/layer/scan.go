@@ -45,16 +45,6 @@ func (s *Stack) neighbours(v int32, k int) []neighbour {
 	return found
 }
 
-// tally returns what all v's neighbours in layer k count for.
-func (s *Stack) tally(v int32, k int) (total count) {
-	byWay, role := s.adjacent(v)
-	for joined, near := range byWay {
-		s.scratch.found = s.appendMembers(s.scratch.found[:0], near, k, role, way(joined))
-		total += count(len(s.scratch.found)) * s.rule.mine(way(joined))
-	}
-	return total
-}
-
 // later lists those of v's neighbours that come after its cell, up to the limit's level.
 func (s *Stack) later(v int32, k int, c *cell, limit int64) []neighbour {
 	near := bySketch(s.neighbours(v, k), s.sketches, s.sketch(c.level, c.label), s.sketch(limit, labelLimit))
