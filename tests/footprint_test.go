@@ -25,8 +25,9 @@ func (s *server) grow(site *site, edges int) int {
 }
 
 // settle waits until PageRank and ring detection, where they are on, have seen every update.
+// Detection keeps to its share of a core, so on a large graph it rests for long.
 func (s *server) settle() {
-	eventually(s.t, "the daemon has nothing left to do", func() bool {
+	within(s.t, 10*patience, "the daemon has nothing left to do", func() bool {
 		status := s.status()
 		if status.InfluenceSeq < status.Seq || !slices.Contains(status.Indexes, "rings") {
 			return status.InfluenceSeq == status.Seq
@@ -56,8 +57,10 @@ func BenchmarkLargeGraph(b *testing.B) {
 				s.start()
 				restarts = append(restarts, time.Since(began))
 			}
+			ready := time.Now()
 			s.settle()
 			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(time.Since(ready).Seconds(), "then-rings-s")
 			b.ReportMetric(peak/edges, "filling-B/edge")
 			b.ReportMetric(s.memory(peakMemory)/edges, "restarted-B/edge")
 			b.ReportMetric(disk/edges, "disk-B/edge")
