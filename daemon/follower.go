@@ -76,16 +76,18 @@ func (f *follower) run(ctx context.Context) error {
 // rest waits until a given time, or if it settles, until the graph has not changed for a quiet spell.
 // It returns false if ctx ends first.
 func (f *follower) rest(ctx context.Context, until time.Time, quiet time.Duration) bool {
-	for time.Now().Before(until) {
+	// It polls, so that a busy writer does not have to wake it for every batch.
+	for lastChange := time.Now(); time.Now().Before(until); {
 		select {
-		case <-time.After(min(quiet, time.Until(until))):
+		case <-time.After(min(leastQuiet, time.Until(until))):
 		case <-ctx.Done():
 			return false
 		}
 		select {
 		case <-f.changed:
+			lastChange = time.Now()
 		default:
-			if f.settles {
+			if f.settles && time.Since(lastChange) >= quiet {
 				return true
 			}
 		}

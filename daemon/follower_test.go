@@ -85,3 +85,17 @@ func TestWaitingForTheWriterCostsAFollowerNothing(t *testing.T) {
 		time.Sleep(time.Hour)
 	})
 }
+
+func TestAQuietSpellCountsFromTheLastChange(t *testing.T) {
+	const quiet = 10 * time.Second
+	for lastChange := time.Second; lastChange < quiet; lastChange += 1100 * time.Millisecond {
+		synctest.Test(t, func(t *testing.T) {
+			f, began := newFollower(pageRankBudget, nil, nil), time.Now()
+			time.AfterFunc(lastChange, f.wake)
+			f.rest(t.Context(), began.Add(time.Hour), quiet)
+			if waited := time.Since(began) - lastChange; waited < quiet || waited > quiet+leastQuiet {
+				t.Errorf("it rested for %v after a change at %v", waited, lastChange)
+			}
+		})
+	}
+}

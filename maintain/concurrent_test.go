@@ -113,6 +113,29 @@ func TestARefreshCatchesUpWithWhatItMissed(t *testing.T) {
 	})
 }
 
+func TestARefreshDoesNotChaseABacklog(t *testing.T) {
+	batchesDuringRefresh := func(indexes Index) (batches int) {
+		e := mustNew(t, Config{Indexes: indexes, Window: time.Second})
+		replaceGraph := func() {
+			batches++
+			cycle := make([]Update, 600)
+			for v := range cycle {
+				cycle[v] = Update{Src: fmt.Sprint(batches, " ", v), Dst: fmt.Sprint(batches, " ", (v+1)%len(cycle)), Time: int64(batches) * 2e9}
+			}
+			mustApply(t, e, cycle...)
+		}
+		replaceGraph()
+		if err := e.RefreshInfluence(meddler{t.Context(), replaceGraph}); err != nil {
+			t.Fatal(err)
+		}
+		mustVerify(t, e)
+		return batches
+	}
+	if chased := batchesDuringRefresh(ICP) - batchesDuringRefresh(Forest); chased != 1 {
+		t.Errorf("the new ICP-Index went after %d batches that it could not gain on, want 1", chased)
+	}
+}
+
 func TestANewVertexHasNoPageRankUntilARefreshFinishes(t *testing.T) {
 	e := mustNew(t, Config{Indexes: ICP})
 	mustApply(t, e, Update{Src: "a", Dst: "b"}, Update{Src: "b", Dst: "a"})

@@ -66,12 +66,8 @@ func (e *Engine) RefreshInfluence(ctx context.Context) error {
 	if e.config.Indexes&ICP != 0 {
 		s.config = &e.config
 		s.build()
-		// Each round has less to do than the last, unless the writer is as busy as can be.
-		const rounds, little = 8, 32
-		for round := 0; round < rounds && s.catchUp(e.Freeze()) > little; round++ {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
+		if err := s.chase(ctx, e.Freeze); err != nil {
+			return err
 		}
 	}
 
@@ -102,6 +98,22 @@ func (s *understudy) standing(v int32) icp.Standing {
 
 func (s *understudy) build() {
 	s.icp = icp.Build(s.graph, s.standing, s.config.Shard, max(s.config.Shards, 1))
+}
+
+// chase catches up in rounds, each with less to do than the last. It gives up on a
+// writer that forces a rebuild after the first round, as one with a backlog does.
+func (s *understudy) chase(ctx context.Context, freeze func() *Frozen) error {
+	const rounds, little = 8, 32
+	for round := range rounds {
+		changes := s.catchUp(freeze())
+		if changes <= little || round > 0 && worthRebuilding(changes, s.frozen.State.Edges) {
+			break
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // catchUp moves to a later state, and returns the number of changes that took.

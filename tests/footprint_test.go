@@ -25,8 +25,9 @@ func (s *server) grow(site *site, edges int) int {
 }
 
 // settle waits until PageRank and ring detection, where they are on, have seen every update.
-// Detection keeps to its share of a core, so on a large graph it rests for long.
-func (s *server) settle() {
+// Each keeps to its share of a core, so on a large graph it rests for long.
+func (s *server) settle() time.Duration {
+	began := time.Now()
 	within(s.t, 10*patience, "the daemon has nothing left to do", func() bool {
 		status := s.status()
 		if status.InfluenceSeq < status.Seq || !slices.Contains(status.Indexes, "rings") {
@@ -36,6 +37,7 @@ func (s *server) settle() {
 		must(s.t, err)
 		return rings.Seq == status.Seq
 	})
+	return time.Since(began)
 }
 
 // BenchmarkLargeGraph fills a daemon over its socket, kills it, and starts it again.
@@ -47,7 +49,7 @@ func BenchmarkLargeGraph(b *testing.B) {
 		b.Run(setup.name, func(b *testing.B) {
 			s := serve(b, setup.flags...)
 			edges := float64(s.grow(newSite(*largeGraph), *largeGraph))
-			s.settle()
+			catchUp := s.settle()
 			peak, disk := s.memory(peakMemory), s.disk()
 
 			var restarts []time.Duration
@@ -57,10 +59,9 @@ func BenchmarkLargeGraph(b *testing.B) {
 				s.start()
 				restarts = append(restarts, time.Since(began))
 			}
-			ready := time.Now()
-			s.settle()
+			b.ReportMetric(s.settle().Seconds(), "first-rings-s")
+			b.ReportMetric(catchUp.Seconds(), "catch-up-s")
 			b.ReportMetric(0, "ns/op")
-			b.ReportMetric(time.Since(ready).Seconds(), "then-rings-s")
 			b.ReportMetric(peak/edges, "filling-B/edge")
 			b.ReportMetric(s.memory(peakMemory)/edges, "restarted-B/edge")
 			b.ReportMetric(disk/edges, "disk-B/edge")
