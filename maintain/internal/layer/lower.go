@@ -2,6 +2,7 @@ package layer
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/thicket-graph/thicket/maintain/internal/minheap"
 )
@@ -55,7 +56,7 @@ func (s *Stack) drop(v int32, k int) int {
 	old := *c
 	c.level, c.label, c.later = s.holdable(l, v, c, near), l.last(), c.support
 	s.redraw(s.rows.Index(v, k))
-	for _, n := range near {
+	for _, n := range bySketch(near, s.sketches, s.sketch(c.level, -labelLimit), s.sketch(old.level, labelLimit)) {
 		other := &s.rows.Cells[n.cell]
 		if other.level < c.level || other.level > old.level {
 			continue
@@ -118,21 +119,26 @@ func (s *Stack) justBelow(v int32, k int) (near []neighbour, found bool) {
 func (s *Stack) holdable(l *layer, v int32, c *cell, near []neighbour) int64 {
 	support := c.support
 	best := s.cap(l, v, support)
-	below := s.scratch.below[:0] // the highest first
-	for _, n := range near {
-		if level := s.rows.Cells[n.cell].level; best < level && level < c.level {
-			below = append(below, minheap.Item{Major: -level, Tag: int32(n.way)})
+	// between has the neighbours so far that lie above the best level and below v, the lowest first.
+	// The best level soon rises, and then their sketches rule out nearly all the rest.
+	between := s.scratch.between[:0]
+	sketches, least, most := s.sketches, s.sketch(best, -labelLimit), s.sketch(c.level, labelLimit)
+	for _, n := range slices.Backward(near) {
+		if sketches[n.cell]-least > most-least {
+			continue
 		}
-	}
-	s.scratch.below = below
-	for below.Init(); len(below) > 0; {
-		next := below.Pop()
-		support += s.rule.mine(way(next.Tag))
-		limit := s.cap(l, v, support)
-		if limit >= -next.Major {
-			return max(best, -next.Major)
+		level := s.rows.Cells[n.cell].level
+		if level <= best || level >= c.level {
+			continue
 		}
-		best = max(best, limit)
+		between.Push(minheap.Item{Major: level, Tag: int32(n.way)})
+		for support += s.rule.mine(n.way); len(between) > 0; support -= s.rule.mine(way(between.Pop().Tag)) {
+			if best = max(best, min(s.cap(l, v, support), between[0].Major)); best < between[0].Major {
+				break
+			}
+		}
+		least = s.sketch(best, -labelLimit)
 	}
+	s.scratch.between = between
 	return best
 }

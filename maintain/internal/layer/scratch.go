@@ -4,9 +4,9 @@ import "github.com/thicket-graph/thicket/maintain/internal/minheap"
 
 // Scratch is the working memory of repairs. Stacks that take turns may share one.
 type Scratch struct {
-	marks []int32 // by vertex; all zero between repairs
-	found []neighbour
-	below minheap.Heap
+	marks   []int32 // by vertex; all zero between repairs
+	found   []neighbour
+	between minheap.Heap
 
 	visits []visit
 	waits  []wait

@@ -42,21 +42,15 @@ func (h *Heap) Pop() Item {
 	s := *h
 	least, last := s[0], len(s)-1
 	if *h = s[:last]; last > 0 {
-		h.sink(0, s[last])
+		h.sink(s[last])
 	}
 	return least
 }
 
-// Init makes a heap of items in any order.
-func (h Heap) Init() {
-	for i := (len(h)+arity-2)/arity - 1; i >= 0; i-- {
-		h.sink(i, h[i])
-	}
-}
-
-// sink puts an item at index i or below.
-func (h Heap) sink(i int, item Item) {
-	for first := i*arity + 1; first < len(h); first = i*arity + 1 {
+// sink puts an item in place of the root.
+func (h Heap) sink(item Item) {
+	i := 0
+	for first := 1; first < len(h); first = i*arity + 1 {
 		child := first
 		for j := first + 1; j < min(first+arity, len(h)); j++ {
 			if h[j].Less(&h[child]) {
