@@ -14,9 +14,9 @@ import (
 
 // readEnvironment gives each flag that is not on the command line its THICKET_* variable.
 // Such a flag does not count as Changed, so the command line can overrule it with another flag.
-func readEnvironment(flags *pflag.FlagSet) (err error) {
-	flags.VisitAll(func(f *pflag.Flag) {
-		name := variableName(f.Name)
+func readEnvironment(cmd *cobra.Command) (err error) {
+	cmd.Flags().VisitAll(func(f *pflag.Flag) {
+		name := variableName(cmd, f.Name)
 		value := os.Getenv(name)
 		if err != nil || f.Changed || value == "" || f.Annotations[cobra.FlagSetByCobraAnnotation] != nil {
 			return
@@ -28,13 +28,18 @@ func readEnvironment(flags *pflag.FlagSet) (err error) {
 	return err
 }
 
-func variableName(flag string) string {
+// variableName puts the command in the name of a flag that means one thing here and another there. Otherwise
+// the daemon's THICKET_FROM, its start in Kafka, would hide rows and alerts from a client in the same environment.
+func variableName(cmd *cobra.Command, flag string) string {
+	if path := strings.Fields(cmd.CommandPath()); (flag == "from" || flag == "listen") && path[1] != "serve" {
+		flag = path[1] + "-" + flag
+	}
 	return "THICKET_" + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
 }
 
 // given reports whether a flag was set, on the command line or by its variable.
 func given(cmd *cobra.Command, flag string) bool {
-	return cmd.Flags().Changed(flag) || os.Getenv(variableName(flag)) != ""
+	return cmd.Flags().Changed(flag) || os.Getenv(variableName(cmd, flag)) != ""
 }
 
 func addSocketFlag(cmd *cobra.Command, path *string) {

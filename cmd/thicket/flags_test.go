@@ -35,7 +35,7 @@ func parseEngineFlags(line string) (*cobra.Command, *engineFlags, error) {
 	if err := cmd.ParseFlags(strings.Fields(line)); err != nil {
 		return nil, nil, err
 	}
-	return cmd, flags, readEnvironment(cmd.Flags())
+	return cmd, flags, readEnvironment(cmd)
 }
 
 func TestCommandLineOverrulesVariables(t *testing.T) {
@@ -52,6 +52,33 @@ func TestCommandLineOverrulesVariables(t *testing.T) {
 	}
 	if !given(cmd, "influence-file") || given(cmd, "influence") {
 		t.Error("only flags that were set count as given")
+	}
+}
+
+func TestFlagsOfSeveralMeaningsHaveAVariableEach(t *testing.T) {
+	for name, value := range map[string]string{
+		"THICKET_FROM": "latest", "THICKET_QUERY_FROM": "2024-01-01", "THICKET_UI_LISTEN": "127.0.0.1:8080",
+	} {
+		t.Setenv(name, value)
+	}
+	for _, c := range []struct{ command, flag, want string }{
+		{"serve", "from", "latest"},
+		{"query densest", "from", "2024-01-01"},
+		{"replay", "from", ""},
+		{"send", "from", ""},
+		{"ui", "listen", "127.0.0.1:8080"},
+		{"replay", "listen", ""},
+	} {
+		cmd, _, err := newRootCommand().Find(strings.Fields(c.command))
+		if err == nil {
+			err = readEnvironment(cmd)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := cmd.Flag(c.flag).Value.String(); got != c.want {
+			t.Errorf("%s has --%s %q, want %q", c.command, c.flag, got, c.want)
+		}
 	}
 }
 

@@ -41,7 +41,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	// Whatever fails before a command's own code starts is wrong usage.
 	started := false
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
-		if err := readEnvironment(cmd.Flags()); err != nil {
+		if err := readEnvironment(cmd); err != nil {
 			return err
 		}
 		if err := errors.Join(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups()); err != nil {
@@ -70,6 +70,7 @@ func newRootCommand() *cobra.Command {
 		Long: `Thicket finds the dense groups in a changing graph as they form.
 
 Every flag can also be set by a variable: --checkpoint-every is THICKET_CHECKPOINT_EVERY.
+Those of --from and --listen name their command, except for serve: THICKET_REPLAY_FROM.
 Exit status: 0 done, 1 failed, 2 wrong usage.`,
 		Example: `  thicket demo
   thicket serve --window 30d
