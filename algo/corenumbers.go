@@ -75,7 +75,8 @@ func (p *peeler) run(ranked []int32, leave func(v int32)) Peeling {
 				p.level = min(p.level, p.degree[v])
 			}
 		}
-		if ranked = left; len(ranked) == 0 {
+		ranked = left
+		if len(ranked) == 0 {
 			return p.result
 		}
 		for _, v := range ranked {
@@ -97,7 +98,8 @@ func (p *peeler) remove(v int32) {
 // weaken takes one from the degree of each vertex, and removes those that reach the level.
 func (p *peeler) weaken(vertices []int32) {
 	for _, w := range vertices {
-		if p.degree[w]--; p.degree[w] == p.level && p.inside[w] {
+		p.degree[w]--
+		if p.degree[w] == p.level && p.inside[w] {
 			p.remove(w)
 		}
 	}
@@ -106,7 +108,8 @@ func (p *peeler) weaken(vertices []int32) {
 // starve takes one from the count of each vertex, and removes those that fall below need.
 func (p *peeler) starve(vertices, count []int32, need int32) {
 	for _, w := range vertices {
-		if count[w]--; count[w] < need && p.inside[w] {
+		count[w]--
+		if count[w] < need && p.inside[w] {
 			p.remove(w)
 		}
 	}

@@ -42,7 +42,8 @@ func Blocks(ctx context.Context, edges []Edge, top int, o DensestOptions) ([]Sub
 		if len(block.Edges) == 0 {
 			break
 		}
-		if blocks = append(blocks, block); o.Exact && !block.Optimal {
+		blocks = append(blocks, block)
+		if o.Exact && !block.Optimal {
 			break
 		}
 		edges = slices.DeleteFunc(edges, g.between(block.Sources, block.Targets))

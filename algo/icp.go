@@ -55,7 +55,8 @@ func ICPTrees(g Graph, ranking []int32) []Peeling {
 				support++
 			}
 			if to < s.core && s.core <= from {
-				if s.support--; s.support == s.core-1 {
+				s.support--
+				if s.support == s.core-1 {
 					falling = append(falling, w)
 				}
 			}

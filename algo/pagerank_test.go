@@ -54,7 +54,8 @@ func checkPageRank(t *testing.T, g Graph) {
 	t.Helper()
 	got, excess := mustRank(t, g), 0.0
 	for v, want := range powerIteration(g) {
-		if excess += got[v] - want; !(math.Abs(got[v]-want) <= want/1000) {
+		excess += got[v] - want
+		if !(math.Abs(got[v]-want) <= want/1000) {
 			t.Fatalf("vertex %d has %g, want %g to within 0.1%%", v, got[v], want)
 		}
 	}

@@ -55,7 +55,8 @@ func (w *network) hijack(count int) (accounts []int32) {
 func (w *network) plant(sources, targets []int32, each int, cover func() int32) Ring {
 	for _, source := range sources {
 		for _, i := range w.rng.Perm(len(targets))[:each] {
-			if w.follow(source, targets[i]); cover != nil {
+			w.follow(source, targets[i])
+			if cover != nil {
 				w.follow(source, cover())
 			}
 		}

@@ -107,7 +107,8 @@ func TestStrongCommunityMatchesItsDefinition(t *testing.T) {
 		if seed%2 == 0 {
 			got, err = local.Strong(t.Context(), g, q)
 		}
-		if slices.Sort(got); err != nil || !slices.Equal(got, want.sorted()) {
+		slices.Sort(got)
+		if err != nil || !slices.Equal(got, want.sorted()) {
 			t.Fatalf("seed %d: got %v, %v; want %v", seed, got, err, want.sorted())
 		}
 		if len(got) > 1 && len(got) < len(weak) {
@@ -182,7 +183,8 @@ func TestClosestMatchesItsDefinition(t *testing.T) {
 		}
 		k, wantDistance, want := closestByDefinition(g, q.Vertices, q.Compare)
 		got, err := Closest(t.Context(), g, q.Vertices, q.Compare)
-		if slices.Sort(got.Members); err != nil || got.K != k || got.Distance != wantDistance || !slices.Equal(got.Members, want) {
+		slices.Sort(got.Members)
+		if err != nil || got.K != k || got.Distance != wantDistance || !slices.Equal(got.Members, want) {
 			t.Fatalf("seed %d: got %+v, %v; want the %d-core %v at %d", seed, got, err, k, want, wantDistance)
 		}
 	}
@@ -201,13 +203,15 @@ func TestClosestTestsPairsAtHubs(t *testing.T) {
 		g := NewGraph(n+3*followers, edges)
 		q := local.ClosestQuery{Vertices: []int32{rng.Int32N(n - 3)}, Core: coreOf(g), Adjacent: g.(*graph.Graph).Adjacent, Budget: followers}
 		want, _ := Closest(t.Context(), g, q.Vertices, nil)
-		if q.K = want.K; want.Distance > 1 {
+		q.K = want.K
+		if want.Distance > 1 {
 			q.Budget = 0
 		} else if slices.ContainsFunc(want.Members, func(v int32) bool { return v >= n-3 }) {
 			afforded++
 		}
 		got, distance, err := local.Closest(t.Context(), g, q)
-		if slices.Sort(want.Members); err != nil || distance != want.Distance || !slices.Equal(slices.Sorted(slices.Values(got)), want.Members) {
+		slices.Sort(want.Members)
+		if err != nil || distance != want.Distance || !slices.Equal(slices.Sorted(slices.Values(got)), want.Members) {
 			t.Fatalf("seed %d: got %v at %d, %v; want %+v", seed, got, distance, err, want)
 		}
 	}

@@ -31,7 +31,8 @@ func eachWeighting(t *testing.T, graphs, n int, check func(t *testing.T, rng *ra
 			for seed := range uint64(graphs) {
 				rng := rand.New(rand.NewPCG(seed, uint64(n)))
 				edges := skewedEdges(rng, 2+rng.IntN(n-1), weight)
-				if check(t, rng, by, edges, countedAs(by, edges)); t.Failed() {
+				check(t, rng, by, edges, countedAs(by, edges))
+				if t.Failed() {
 					t.Fatalf("seed %d: %v", seed, edges)
 				}
 			}
@@ -216,7 +217,8 @@ func TestXYCoreMatchesItsDefinition(t *testing.T) {
 		p := Pair{sum(), sum()}
 		got, err := XYCore(t.Context(), edges, by, p)
 		want := xyCoreByDefinition(counted, p)
-		if checkSubgraph(t, got, want); err != nil || len(want) > 0 && got.Pair != p || len(want) == 0 && got.Pair != (Pair{}) {
+		checkSubgraph(t, got, want)
+		if err != nil || len(want) > 0 && got.Pair != p || len(want) == 0 && got.Pair != (Pair{}) {
 			t.Errorf("the %v-core is named %v, %v", p, got.Pair, err)
 		}
 	})
@@ -263,7 +265,8 @@ func TestSkylineAroundAFewHubs(t *testing.T) {
 					edges = append(edges, e)
 				}
 			}
-			if checkBorder(t, edges, EdgeWeights); t.Failed() {
+			checkBorder(t, edges, EdgeWeights)
+			if t.Failed() {
 				t.Fatalf("%s, seed %d", name, seed)
 			}
 		}

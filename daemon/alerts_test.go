@@ -124,7 +124,8 @@ func TestStoredAlertsReachTheTopicAfterARestart(t *testing.T) {
 		fetched := reader.PollRecords(ctx, 1)
 		must(t, fetched.Err())
 		var got querysock.Alert
-		if must(t, json.Unmarshal(fetched.Records()[0].Value, &got)); got.ID != want.ID {
+		must(t, json.Unmarshal(fetched.Records()[0].Value, &got))
+		if got.ID != want.ID {
 			t.Fatalf("the topic has %v, want %v", got, want)
 		}
 	}

@@ -59,7 +59,8 @@ func (o *outbox) take() *checkpoint {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	c := o.next
-	if o.next = nil; c == nil {
+	o.next = nil
+	if c == nil {
 		return newCheckpoint()
 	}
 	return c

@@ -171,10 +171,12 @@ func TestClockJumpIsLogged(t *testing.T) {
 	config.Engine.Window = time.Minute
 	r := start(t, config)
 	jumps := func() int { return r.logs.FilterMessageSnippet("jumped").Len() }
-	if r.post(add("a", "b", 1000), tick(1060), tick(900), tick(1120)); jumps() != 0 {
+	r.post(add("a", "b", 1000), tick(1060), tick(900), tick(1120))
+	if jumps() != 0 {
 		t.Error("steps of one window were taken for a jump")
 	}
-	if r.post(tick(1181)); jumps() != 1 {
+	r.post(tick(1181))
+	if jumps() != 1 {
 		t.Errorf("%d warnings, want 1", jumps())
 	}
 }

@@ -92,7 +92,8 @@ func without(ids, others []string) querysock.Set {
 		if len(others) > 0 && others[0] == id {
 			continue
 		}
-		if rest.Size++; rest.Size <= maxListed {
+		rest.Size++
+		if rest.Size <= maxListed {
 			rest.IDs = append(rest.IDs, id)
 		}
 	}

@@ -143,7 +143,8 @@ func (f *feed) next(ctx context.Context, at *cursor) (querysock.Event, error) {
 				at.alert = start.alert
 				continue
 			}
-			if at.alert = number; at.run == start.run && at.event < start.event {
+			at.alert = number
+			if at.run == start.run && at.event < start.event {
 				at.event++ // it is one of the events that are no longer kept, but it is not missed
 			}
 			return alertEvent(alert), nil

@@ -25,7 +25,8 @@ func TestSlowWatcherGetsEveryAlertAndTheCountOfWhatItMissed(t *testing.T) {
 	for seen < alerts {
 		switch event := <-events; event.Kind {
 		case querysock.EventAlert:
-			if seen++; event.Alert.ID != alertOf(seen).ID {
+			seen++
+			if event.Alert.ID != alertOf(seen).ID {
 				t.Fatalf("alert %s came in place %d", event.Alert.ID, seen)
 			}
 		case querysock.EventDensest:

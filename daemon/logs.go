@@ -43,14 +43,16 @@ func lastEntries[T any](entries iter.Seq2[snapshot.Entry, error], count int, jso
 		if value == nil {
 			continue
 		}
-		if size += len(value); size > maxAnswerBytes {
+		size += len(value)
+		if size > maxAnswerBytes {
 			return nil, errAnswerTooLarge
 		}
 		var record T
 		if err := decodeStored("log", value, &record); err != nil {
 			return nil, err
 		}
-		if records = append(records, record); len(records) >= count {
+		records = append(records, record)
+		if len(records) >= count {
 			break
 		}
 	}

@@ -67,7 +67,8 @@ func TestInfluenceValuesApplyOnceAndLeaveSeqAlone(t *testing.T) {
 		config.Influence = values
 		r := start(t, config)
 		defer r.stop()
-		if r.post(lines...); r.status().Seq != 2 {
+		r.post(lines...)
+		if r.status().Seq != 2 {
 			t.Errorf("seq = %d", r.status().Seq)
 		}
 		for id, want := range map[string]float64{"ann": ann, "bob": bob} {

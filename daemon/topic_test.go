@@ -68,7 +68,8 @@ func TestFullGraphLeavesTheRestInTheTopic(t *testing.T) {
 
 	config.MaxEdges = 100
 	r = start(t, config)
-	if r.waitForSeq(7); r.status().Edges != 7 {
+	r.waitForSeq(7)
+	if r.status().Edges != 7 {
 		t.Errorf("status = %+v", r.status())
 	}
 }

@@ -33,7 +33,8 @@ func Verify(ctx context.Context, folder string) (querysock.Verdict, error) {
 	}
 	engine, err := restore(ctx, config, func(yield func(maintain.Changes, error) bool) {
 		for page, err := range store.Graph() {
-			if head = page; !yield(page, err) {
+			head = page
+			if !yield(page, err) {
 				return
 			}
 		}

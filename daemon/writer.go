@@ -85,7 +85,8 @@ func (w *writer) run(ctx context.Context) error {
 		case now := <-idleTicks:
 			w.runClock(now)
 		case now := <-checkpoints.C:
-			if w.due = w.due || w.dirty || !w.outbox.empty(); !w.due && w.committed == nil {
+			w.due = w.due || w.dirty || !w.outbox.empty()
+			if !w.due && w.committed == nil {
 				w.publish(func(s *writerStatus) { s.savedAt = now })
 			}
 		case <-w.outbox.urgent:
@@ -124,7 +125,8 @@ func (w *writer) gatherRequests(first *request) {
 	room := min(maxBatch, w.MaxEdges-w.engine.State().Edges)
 	for r := first; ; {
 		w.batch = append(w.batch, r.updates...)
-		if w.waiting, r.updates = append(w.waiting, r), nil; len(w.batch) >= room {
+		w.waiting, r.updates = append(w.waiting, r), nil
+		if len(w.batch) >= room {
 			return
 		}
 		select {
@@ -176,7 +178,8 @@ func (w *writer) runClock(now time.Time) {
 }
 
 func (w *writer) applyBatch() (maintain.State, error) {
-	if w.dirty = true; len(w.batch) == 0 { // positions can move without updates
+	w.dirty = true
+	if len(w.batch) == 0 { // positions can move without updates
 		return w.engine.State(), nil
 	}
 	w.warnOfJumps(w.engine.State().Clock)
@@ -185,7 +188,8 @@ func (w *writer) applyBatch() (maintain.State, error) {
 	}
 	w.metrics.batchSize.Observe(float64(len(w.batch)))
 	clear(w.batch) // its IDs hold on to whole requests and fetches
-	if w.batch = w.batch[:0]; cap(w.batch) > 4*maxBatch {
+	w.batch = w.batch[:0]
+	if cap(w.batch) > 4*maxBatch {
 		w.batch = nil
 	}
 

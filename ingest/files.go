@@ -55,7 +55,8 @@ func (o FileOptions) settings() (s dataset.Settings, err error) {
 	if s.Times, err = columns.ParseTimeFormat(o.TimeFormat, cmp.Or(o.Timezone, time.UTC)); err != nil {
 		return s, fmt.Errorf("--time-format: %w", err)
 	}
-	if s.Mark = map[string]columns.Mark{"point": columns.Point, "comma": columns.Comma}[o.Decimal]; s.Mark == 0 && o.Decimal != "" {
+	s.Mark = map[string]columns.Mark{"point": columns.Point, "comma": columns.Comma}[o.Decimal]
+	if s.Mark == 0 && o.Decimal != "" {
 		return s, fmt.Errorf("--decimal: %q is not point or comma", o.Decimal)
 	}
 	if o.From != "" {

@@ -71,7 +71,8 @@ func TestARecordThatExpandsHugelyCostsOnlyItself(t *testing.T) {
 			kgo.ProducerBatchCompression(kgo.ZstdCompression()), kgo.ProducerBatchMaxBytes(64<<20))
 		r := consume(t, configFor(topic))
 		r.expect("a - b")
-		if r.stop(); !strings.Contains(r.rejected[0].Reason, "the limit is") {
+		r.stop()
+		if !strings.Contains(r.rejected[0].Reason, "the limit is") {
 			t.Errorf("the reason is %q", r.rejected[0].Reason)
 		}
 	})
@@ -252,7 +253,8 @@ func TestProgressShowsInTheGroupButIsNeverReadBack(t *testing.T) {
 		consume(t, cfg).expect("a b c")
 
 		r.Commit([]Position{{Partition: 1, Offset: 3}})
-		if r.stop(); broker.Fake != nil && topic.Committed(cfg.Group, 1) != 3 { // a busy JVM may outlast lastCommitWait
+		r.stop()
+		if broker.Fake != nil && topic.Committed(cfg.Group, 1) != 3 { // a busy JVM may outlast lastCommitWait
 			t.Error("the commit before a stop was dropped")
 		}
 	})

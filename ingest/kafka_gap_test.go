@@ -20,7 +20,8 @@ func expectGap(t *testing.T, topic *kafkatest.Topic, saved []Position, message, 
 	t.Helper()
 	cfg := configFor(topic)
 	r := consume(t, cfg, saved...)
-	if r.expectFailure(message); len(r.updates) > 0 {
+	r.expectFailure(message)
+	if len(r.updates) > 0 {
 		t.Errorf("delivered %q before stopping", r.sources())
 	}
 
@@ -78,7 +79,8 @@ func TestATopicRecreatedUnderARunningConsumerStopsIt(t *testing.T) {
 		topic.Delete()
 		topic.Create(1)
 		topic.Write(0, rows(1, "w x y z")...)
-		if r.expectFailure("recreated"); len(r.updates) != 2 {
+		r.expectFailure("recreated")
+		if len(r.updates) != 2 {
 			t.Errorf("delivered %q", r.sources())
 		}
 	})

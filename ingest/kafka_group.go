@@ -67,7 +67,8 @@ func (c *Consumer) keepCommitting(ctx context.Context, client *kafkalog.Client) 
 			failures = 0
 			continue
 		}
-		if failures++; failures == commitFailuresBeforeWarning {
+		failures++
+		if failures == commitFailuresBeforeWarning {
 			c.cfg.Warn(fmt.Errorf("cannot show progress in group %q, which no other consumer may use; reading goes on: %w", c.cfg.Group, err))
 		}
 		kafkalog.Pause(ctx, failures)

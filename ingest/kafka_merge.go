@@ -64,7 +64,8 @@ func (c *Consumer) merge(ctx context.Context) {
 func (c *Consumer) nextBatch(cursors []*cursor) (batch Batch, wait time.Duration) {
 	for size := 0; size < batchSize; {
 		var ready []*cursor
-		if ready, wait = c.ready(cursors); len(ready) == 0 || wait > 0 {
+		ready, wait = c.ready(cursors)
+		if len(ready) == 0 || wait > 0 {
 			break
 		}
 		if batch.Updates == nil && len(ready[0].chunks) > 0 { // a backlog, so the batch will be full
@@ -114,7 +115,8 @@ func (c *Consumer) ready(cursors []*cursor) (ready []*cursor, wait time.Duration
 			k.awaited = time.Now()
 		}
 		left := c.patience - time.Since(k.awaited)
-		if k.passed = left <= 0; k.passed {
+		k.passed = left <= 0
+		if k.passed {
 			c.cfg.Warn(c.partitionError(k.id, fmt.Errorf("nothing for %v: the other partitions go ahead, and its records will arrive late", c.patience)))
 		}
 		wait = max(wait, left)

@@ -83,7 +83,8 @@ func (c *Consumer) read(ctx context.Context, reader *kafkalog.Reader, p *partiti
 			continue
 		}
 		// One quick failure is routine: a broker closed a connection, or a leader moved.
-		if failures++; (failures > 1 || errors.Is(err, kafkalog.ErrSilent)) && ctx.Err() == nil {
+		failures++
+		if (failures > 1 || errors.Is(err, kafkalog.ErrSilent)) && ctx.Err() == nil {
 			c.setFault(&p.fault, err)
 		}
 		kafkalog.Pause(ctx, failures)
@@ -97,7 +98,8 @@ func (c *Consumer) setEnd(p *partition, end int64) {
 	if !p.current {
 		c.changed.raise()
 	}
-	if p.end, p.current = end, true; errors.Is(p.fault, errConnecting) {
+	p.end, p.current = end, true
+	if errors.Is(p.fault, errConnecting) {
 		p.fault = nil // the lag is known now
 	}
 }
@@ -139,7 +141,8 @@ func (k *chunk) add(decoder *wire.Decoder, partition int, record *kafkalog.Recor
 	before, err := len(k.updates), record.Err
 	if err == nil && len(record.Value) > 0 {
 		var updates []maintain.Update
-		if updates, err = decoder.Append(k.updates, string(record.Value), recordTime(record)); err == nil {
+		updates, err = decoder.Append(k.updates, string(record.Value), recordTime(record))
+		if err == nil {
 			k.updates = updates
 		}
 	}

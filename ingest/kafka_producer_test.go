@@ -42,7 +42,8 @@ func expectUpdates(t *testing.T, topic *kafkatest.Topic, want []maintain.Update)
 	t.Helper()
 	r := consume(t, configFor(topic))
 	r.await(len(want))
-	if r.stop(); !slices.Equal(r.updates, want) {
+	r.stop()
+	if !slices.Equal(r.updates, want) {
 		t.Errorf("read %d updates that differ from the %d sent", len(r.updates), len(want))
 	}
 }
@@ -130,7 +131,8 @@ func TestBothSidesFollowAMovingLeader(t *testing.T) {
 		mustSend(t, producer, updates[10*leader:10*leader+10])
 	}
 	r.await(len(updates))
-	if r.stop(); !slices.Equal(r.updates, updates) {
+	r.stop()
+	if !slices.Equal(r.updates, updates) {
 		t.Errorf("read %v", r.updates)
 	}
 }

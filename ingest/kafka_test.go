@@ -77,7 +77,8 @@ func (r *reading) start() {
 func (r *reading) stop() []Position {
 	r.t.Helper()
 	r.cancel()
-	if <-r.done; r.err != nil {
+	<-r.done
+	if r.err != nil {
 		r.t.Fatal(r.err)
 	}
 	return slices.Collect(maps.Values(r.positions))
@@ -89,7 +90,8 @@ func (r *reading) sources() []string {
 	defer r.mu.Unlock()
 	sources := make([]string, len(r.updates))
 	for i, u := range r.updates {
-		if sources[i] = u.Src; u.Op == maintain.Skip {
+		sources[i] = u.Src
+		if u.Op == maintain.Skip {
 			sources[i] = "-"
 		}
 	}

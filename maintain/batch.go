@@ -83,7 +83,8 @@ func (l *ledger) endBatch(d *delta) {
 		case was && !is:
 			d.removed, p.flags = append(d.removed, p.Edge), p.flags&^indexed
 		}
-		if p.flags &^= touched; p.state == absent {
+		p.flags &^= touched
+		if p.state == absent {
 			l.dropPair(i, p)
 		}
 	}

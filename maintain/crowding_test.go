@@ -44,7 +44,8 @@ func TestCrowdedInfluencesKeepTheirOrder(t *testing.T) {
 				for range 3 {
 					updates = append(updates, link(v, max(0, v-rng.IntN(30))))
 				}
-				if mustApply(t, e, updates...); v%250 == 0 {
+				mustApply(t, e, updates...)
+				if v%250 == 0 {
 					mustVerify(t, e)
 				}
 			}
@@ -104,11 +105,13 @@ func TestLongRunsOfOneKindOfChange(t *testing.T) {
 				e := mustNew(t, Config{Indexes: AllIndexes, Influence: Newest})
 				for i, u := range slices.Concat(grow, shrink) {
 					u.Time = int64(i) * 1e9
-					if mustApply(t, e, u); i%(len(grow)/5) == 0 {
+					mustApply(t, e, u)
+					if i%(len(grow)/5) == 0 {
 						mustVerify(t, e)
 					}
 				}
-				if mustVerify(t, e); e.State().Vertices != 0 {
+				mustVerify(t, e)
+				if e.State().Vertices != 0 {
 					t.Errorf("left: %+v", e.State())
 				}
 			})

@@ -174,7 +174,8 @@ func checkVertices(v *View, g graphtest.Graph, a, b string, k, l int) error {
 	}
 	var core, shared int
 	for part := holding(g.Undirected(), 1, 0); part != nil; part = holding(g.Undirected(), core+1, 0) {
-		if core++; part[b] {
+		core++
+		if part[b] {
 			shared = core
 		}
 	}

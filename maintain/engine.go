@@ -215,7 +215,8 @@ func (e *Engine) publish() {
 
 func (e *Engine) state() State {
 	s := e.ledger.state()
-	if s.InfluenceSeq = s.Seq; e.ranksAreOld() {
+	s.InfluenceSeq = s.Seq
+	if e.ranksAreOld() {
 		s.InfluenceSeq = e.ranks.seq
 	}
 	return s

@@ -52,7 +52,8 @@ func TestHeldGraphsStandStill(t *testing.T) {
 				readers.Go(func() {
 					defer release()
 					during := sameLists(held, want)
-					if <-done; !during || !sameLists(held, want) {
+					<-done
+					if !during || !sameLists(held, want) {
 						t.Errorf("the graph held in round %d, step %d has changed", round, step)
 					}
 				})

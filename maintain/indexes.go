@@ -108,7 +108,8 @@ func (x *indexes) build(set Index) {
 
 // each runs a step for every index of the set that is on, and times it.
 func (x *indexes) each(set Index, parallel bool, step func(*indexes, Index)) {
-	if set &= x.config.Indexes; parallel {
+	set &= x.config.Indexes
+	if parallel {
 		x.sideBySide(set, step)
 		return
 	}

@@ -73,7 +73,8 @@ func (e *Engine) RefreshInfluence(ctx context.Context) error {
 
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	if e.ranks = s.ranks; s.icp != nil {
+	e.ranks = s.ranks
+	if s.icp != nil {
 		s.catchUp(e.freeze())
 		s.icp.Rebind(&e.indexes.graph)
 		e.indexes.icp = s.icp

@@ -63,7 +63,8 @@ func (l *ledger) takeChanges() Changes {
 	c.Pairs = append(make([]PairState, 0, len(c.Pairs)+len(j.pairs)), c.Pairs...)
 	for _, i := range j.pairs {
 		p := l.pairs.Edit(i)
-		if p.flags &^= unsaved; p.state != absent {
+		p.flags &^= unsaved
+		if p.state != absent {
 			p.flags |= saved
 			c.Pairs = append(c.Pairs, PairState{
 				Src: l.accounts.At(p.Src).id, Dst: l.accounts.At(p.Dst).id,
@@ -73,7 +74,8 @@ func (l *ledger) takeChanges() Changes {
 	}
 	for _, v := range j.accounts {
 		a := l.accounts.Edit(v)
-		if a.flags &^= unsaved; !a.blank() {
+		a.flags &^= unsaved
+		if !a.blank() {
 			a.flags |= saved
 			c.Vertices = append(c.Vertices, VertexState{ID: a.id, Appeared: a.appeared, RemovedAt: a.removedAt, Given: a.given})
 		}

@@ -183,7 +183,8 @@ func (l *ledger) removeVertex(v int32, time int64) {
 
 func (l *ledger) ban(v int32, time int64) {
 	a := l.editAccount(v)
-	if a.removedAt = time; a.flags&queued == 0 {
+	a.removedAt = time
+	if a.flags&queued == 0 {
 		a.flags |= queued
 		l.expiry.Push(minheap.Item{Major: time, ID: ^v})
 	}
@@ -220,7 +221,8 @@ func (l *ledger) set(i int32, state uint8, time int64, weight float64) {
 func (l *ledger) gainEdge(v, pair int32, time int64) {
 	a := l.accounts.Edit(v)
 	l.batch.noteFresh(v, a, pair)
-	if a.degree++; a.degree == 1 {
+	a.degree++
+	if a.degree == 1 {
 		l.vertices++
 		a.appeared, a.since, a.flags = time, l.seq, a.flags|reranked
 		l.journal.noteAccount(v, a)
@@ -229,7 +231,8 @@ func (l *ledger) gainEdge(v, pair int32, time int64) {
 
 func (l *ledger) loseEdge(v int32) {
 	a := l.accounts.Edit(v)
-	if a.degree--; a.degree == 0 {
+	a.degree--
+	if a.degree == 0 {
 		l.vertices--
 		l.editAccount(v).appeared = Never
 	}

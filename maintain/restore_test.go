@@ -36,12 +36,14 @@ func (d *disk) save(t *testing.T, e *Engine) {
 	d.head = Changes{Seq: c.Seq, Clock: c.Clock, X: c.X, Y: c.Y}
 	for _, p := range c.Pairs {
 		key := graphtest.Pair{Src: p.Src, Dst: p.Dst}
-		if d.pairs[key] = p; p.Forgotten {
+		d.pairs[key] = p
+		if p.Forgotten {
 			delete(d.pairs, key)
 		}
 	}
 	for _, v := range c.Vertices {
-		if d.vertices[v.ID] = v; v.Forgotten {
+		d.vertices[v.ID] = v
+		if v.Forgotten {
 			delete(d.vertices, v.ID)
 		}
 	}
@@ -211,7 +213,8 @@ func TestNothingIsLeftOnDiskOnceTheWindowHasPassed(t *testing.T) {
 			d.save(t, e)
 		}
 		e.Advance(e.State().Clock.Add(time.Minute).UnixNano())
-		if d.save(t, e); len(d.pairs)+len(d.vertices) > 0 {
+		d.save(t, e)
+		if len(d.pairs)+len(d.vertices) > 0 {
 			t.Errorf("left: %v, %v", d.pairs, d.vertices)
 		}
 	})

@@ -61,7 +61,8 @@ func (v *View) Forest(k int) ([]ForestNode, error) {
 	slices.SortFunc(nodes, func(a, b listed) int { return cmp.Or(a.L-b.L, strings.Compare(a.least, b.least)) })
 	tree, place := make([]ForestNode, len(nodes)), make([]int, len(nodes))
 	for i, node := range nodes {
-		if place[node.index] = i; node.Parent >= 0 {
+		place[node.index] = i
+		if node.Parent >= 0 {
 			node.Parent = place[node.Parent]
 		}
 		tree[i] = node.ForestNode

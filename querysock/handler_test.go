@@ -127,7 +127,8 @@ func TestAHugeBodyIsRefused(t *testing.T) {
 	for _, declared := range []int64{maxBodyBytes + 1, -1} {
 		request, reply := httptest.NewRequest(http.MethodPost, "/v1/updates", endless{}), httptest.NewRecorder()
 		request.ContentLength = declared
-		if h.ServeHTTP(reply, request); reply.Code != http.StatusRequestEntityTooLarge {
+		h.ServeHTTP(reply, request)
+		if reply.Code != http.StatusRequestEntityTooLarge {
 			t.Errorf("declared length %d: status %d", declared, reply.Code)
 		}
 	}

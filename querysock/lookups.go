@@ -18,7 +18,8 @@ func (h *Handler) maintainedCore(ctx context.Context, q Listing) (answer Core, e
 	var edges edgeLists
 	err = h.engine().Read(func(v *maintain.View) (err error) {
 		answer.Moment = MomentOf(v.State())
-		if core, err = v.Densest(); q.EdgeList {
+		core, err = v.Densest()
+		if q.EdgeList {
 			edges = readEdges(v, sides{core.Sources, core.Targets})
 		}
 		return err
@@ -43,7 +44,8 @@ func (h *Handler) influential(ctx context.Context, q InfluentialQuery) (answer I
 	var edges edgeLists
 	err = h.readInfluence(ctx, func(v *maintain.View) (err error) {
 		answer.Moment = MomentOf(v.State())
-		if found, err = v.Influential(q.K, q.Top, q.NonContained); q.EdgeList {
+		found, err = v.Influential(q.K, q.Top, q.NonContained)
+		if q.EdgeList {
 			edges = readEdges(v, each(found, func(c maintain.Community) sides { return sides{c.Members, c.Members} })...)
 		}
 		return err
@@ -91,7 +93,8 @@ func (h *Handler) community(ctx context.Context, q CommunityQuery) (answer Commu
 	var edges edgeLists
 	err = h.engine().Read(func(v *maintain.View) (err error) {
 		answer.Moment = MomentOf(v.State())
-		if members, err = v.Community(q.Vertex, q.K, q.L); q.EdgeList {
+		members, err = v.Community(q.Vertex, q.K, q.L)
+		if q.EdgeList {
 			edges = readEdges(v, sides{members, members})
 		}
 		return err

@@ -71,7 +71,8 @@ func TestOpenAPIDescribesRealAnswers(t *testing.T) {
 			}
 			response := operation.Responses.Status(reply.Code)
 			if response == nil {
-				if response = operation.Responses.Default(); h == full {
+				response = operation.Responses.Default()
+				if h == full {
 					t.Errorf("%s: %s", line, reply.Body)
 				}
 			}

@@ -53,7 +53,8 @@ func (h *Handler) searchAround(ctx context.Context, timeout time.Duration, q Lis
 			held, release = v.Hold()
 			return nil
 		}
-		if members = each(found, v.ID); q.EdgeList {
+		members = each(found, v.ID)
+		if q.EdgeList {
 			edges = readEdges(v, sides{members, members})
 		}
 		return err
@@ -61,7 +62,8 @@ func (h *Handler) searchAround(ctx context.Context, timeout time.Duration, q Lis
 	if held != nil {
 		var found []int32
 		found, err = h.searchHeld(ctx, timeout, find, terrain{graph: held, id: frozen.ID}, release)
-		if members = each(found, frozen.ID); q.EdgeList {
+		members = each(found, frozen.ID)
+		if q.EdgeList {
 			edges = edgeLists{subgraphs: []sides{{members, members}}, frozen: frozen}
 		}
 	}
@@ -76,7 +78,8 @@ func (h *Handler) searchAround(ctx context.Context, timeout time.Duration, q Lis
 func (h *Handler) searchHeld(ctx context.Context, timeout time.Duration, find search, on terrain, release func()) (found []int32, err error) {
 	defer release()
 	on.budget = shortSearchFactor * h.searchBudget
-	if found, err = find(ctx, on); errors.Is(err, local.ErrOverBudget) {
+	found, err = find(ctx, on)
+	if errors.Is(err, local.ErrOverBudget) {
 		on.budget = 0
 		err = h.long(ctx, timeout, func(ctx context.Context) (err error) {
 			found, err = find(ctx, on)

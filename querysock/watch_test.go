@@ -27,7 +27,8 @@ func TestWatchResumesAndCutsSets(t *testing.T) {
 		check(t, err)
 		var got []Event
 		for event, end := range events {
-			if err = end; err == nil {
+			err = end
+			if err == nil {
 				got = append(got, event)
 			}
 		}

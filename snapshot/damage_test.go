@@ -69,7 +69,8 @@ func TestDamagedStoreIsRefusedAndUntouched(t *testing.T) {
 				path := paths[len(paths)-1]
 				data, err := os.ReadFile(path)
 				must(t, err)
-				if must(t, os.Remove(path)); damage != nil {
+				must(t, os.Remove(path))
+				if damage != nil {
 					must(t, os.WriteFile(path, damage(data), 0o600))
 				}
 				if pattern == formatFile && damage == nil {

@@ -57,7 +57,8 @@ func live(files vfs.FS, checkpoints []*Checkpoint, acknowledged *atomic.Int64) e
 		err = s.AllowWrites()
 		for i := 0; i < len(part) && err == nil; i++ {
 			s.maxBatchBytes = i % 3 * maxBatchBytes // every third goes in bulk
-			if err = s.Commit(part[i]); err == nil {
+			err = s.Commit(part[i])
+			if err == nil {
 				acknowledged.Add(1)
 			}
 		}

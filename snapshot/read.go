@@ -175,7 +175,8 @@ func (s *Store) scan(lower, upper []byte, backward bool, visit func(key, value [
 		}
 		for more := start(); more; more = more && err == nil && step() {
 			var value []byte
-			if value, err = it.ValueAndErr(); err == nil {
+			value, err = it.ValueAndErr()
+			if err == nil {
 				more, err = visit(it.Key(), value)
 			}
 		}

@@ -125,7 +125,8 @@ func (s *Store) openPebble(options *pebble.Options) error {
 
 func (s *Store) closePebble() error {
 	db := s.db
-	if s.db = nil; db == nil {
+	s.db = nil
+	if db == nil {
 		return nil
 	}
 	return s.fuse.guard(db.Close)

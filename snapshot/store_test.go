@@ -45,7 +45,8 @@ type contents map[string]string
 
 func (c contents) apply(changes maintain.Changes) {
 	set := func(key string, record any, forgotten bool) {
-		if c[key] = fmt.Sprint(record); forgotten {
+		c[key] = fmt.Sprint(record)
+		if forgotten {
 			delete(c, key)
 		}
 	}
@@ -143,10 +144,12 @@ func testLogs(t *testing.T, maxBatchBytes int) {
 		t.Helper()
 		var got []int64
 		for e, err := range s.Entries(log, from, to) {
-			if must(t, err); len(got) == limit {
+			must(t, err)
+			if len(got) == limit {
 				break
 			}
-			if got = append(got, e.At); log == History && string(e.Value) != fmt.Sprint(e.At) {
+			got = append(got, e.At)
+			if log == History && string(e.Value) != fmt.Sprint(e.At) {
 				t.Errorf("the entry at %d is %q", e.At, e.Value)
 			}
 		}

@@ -87,7 +87,8 @@ func TestKillsLoseAndDoubleNothing(t *testing.T) {
 			for s.send(100) {
 			}
 		}
-		if s.kill(); s.waitExit() != -1 {
+		s.kill()
+		if s.waitExit() != -1 {
 			t.Fatal("the daemon exited by itself")
 		}
 	}

@@ -48,7 +48,8 @@ func inBackground(t *testing.T, cmd *exec.Cmd) {
 	must(t, cmd.Start())
 	t.Cleanup(func() {
 		_ = syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) // it may have exited
-		if _ = cmd.Wait(); t.Failed() {
+		_ = cmd.Wait()
+		if t.Failed() {
 			t.Logf("%s:\n%s", cmd, &output)
 		}
 	})

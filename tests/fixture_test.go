@@ -40,7 +40,8 @@ type step struct {
 func TestStoresOfEveryFormatOpenWhole(t *testing.T) {
 	t.Parallel()
 	folders, err := filepath.Glob("testdata/store-v*")
-	if must(t, err); len(folders) == 0 {
+	must(t, err)
+	if len(folders) == 0 {
 		t.Fatal("there are no fixtures")
 	}
 	for _, folder := range folders {

@@ -174,7 +174,8 @@ func (s *server) signal(signal syscall.Signal) {
 // kill is kill -9.
 func (s *server) kill() {
 	s.t.Helper()
-	if s.signal(syscall.SIGKILL); s.process != nil {
+	s.signal(syscall.SIGKILL)
+	if s.process != nil {
 		s.waitExit()
 	}
 }

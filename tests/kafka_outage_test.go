@@ -27,7 +27,8 @@ func TestKafkaKillsLoseAndDoubleNothing(t *testing.T) {
 				s.await("it is ready", func(status querysock.Status) bool { return status.Ready })
 				time.Sleep(time.Duration(rng.IntN(8_000)) * time.Microsecond)
 			}
-			if s.kill(); s.waitExit() != -1 {
+			s.kill()
+			if s.waitExit() != -1 {
 				t.Fatal("the daemon exited by itself")
 			}
 		}

@@ -154,7 +154,8 @@ func checkAccess(t *testing.T, flags []string, problem string) {
 		t.Fatalf("send: status %d: %s", status, stderr)
 	}
 	s := newServer(t, flags...)
-	if s.launch(); problem == "" {
+	s.launch()
+	if problem == "" {
 		s.awaitFollowers("a b")
 	} else {
 		s.awaitProblem(problem)

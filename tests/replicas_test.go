@@ -118,7 +118,8 @@ func TestEachTenantHasItsOwnPartitionsAndDaemon(t *testing.T) {
 
 		small.stop()
 		small.flags = large.flags
-		if small.launch(); small.waitExit() != 1 || !strings.Contains(small.log(), "partitions [0]") {
+		small.launch()
+		if small.waitExit() != 1 || !strings.Contains(small.log(), "partitions [0]") {
 			t.Error("one tenant's store took another's partitions")
 		}
 	})

@@ -46,7 +46,8 @@ func TestSoak(t *testing.T) {
 	for began, steps := time.Now(), 1; time.Since(began) < *soakFor; steps++ {
 		<-pace.C
 		lines := next(perStep)
-		if site.sent = steps * perStep; steps%100 == 10 {
+		site.sent = steps * perStep
+		if steps%100 == 10 {
 			lines = append(lines, strings.Split(strings.TrimSpace(string(site.ring(fmt.Sprint("ring", steps)))), "\n")...)
 		}
 		steady.post(lines...)
@@ -75,7 +76,8 @@ func TestSoak(t *testing.T) {
 	t.Logf("%d updates and %d faults", sent, faults)
 	if quarter := len(memory) / 4; *soakFor >= 2*time.Minute {
 		early, late := quantile(memory[quarter:2*quarter], 0.5), quantile(memory[3*quarter:], 0.5)
-		if t.Logf("median memory: %.0f MiB in the second quarter, %.0f in the last", early, late); late > 1.1*early {
+		t.Logf("median memory: %.0f MiB in the second quarter, %.0f in the last", early, late)
+		if late > 1.1*early {
 			t.Error("memory is not flat")
 		}
 	}

@@ -56,7 +56,8 @@ func parseZone(name string) (*time.Location, error) {
 
 // validate finds wrong usage before any slow work starts.
 func (f *inputFlags) validate() (err error) {
-	if f.options.Timezone, err = parseZone(f.timezone); err == nil {
+	f.options.Timezone, err = parseZone(f.timezone)
+	if err == nil {
 		err = f.options.Validate()
 	}
 	if err != nil {

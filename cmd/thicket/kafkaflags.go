@@ -99,7 +99,8 @@ func (k *kafkaFlags) tlsConfig() (*tls.Config, error) {
 		if err != nil {
 			return nil, fmt.Errorf("--tls-ca: %w", err)
 		}
-		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(withoutBOM(authorities)) {
+		config.RootCAs = x509.NewCertPool()
+		if !config.RootCAs.AppendCertsFromPEM(withoutBOM(authorities)) {
 			return nil, fmt.Errorf("--tls-ca: %s holds no PEM certificate", k.tlsCA)
 		}
 	}

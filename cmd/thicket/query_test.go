@@ -286,7 +286,8 @@ func TestOnlyASlowQueryShowsProgress(t *testing.T) {
 			var stderr strings.Builder
 			stop := showWaiting(&stderr, time.Minute)
 			time.Sleep(took)
-			if stop(); stderr.String() != want {
+			stop()
+			if stderr.String() != want {
 				t.Errorf("after %v: %q", took, stderr.String())
 			}
 		}

@@ -95,7 +95,8 @@ func (f *replayFlags) settle(cmd *cobra.Command) error {
 	}
 	o := &f.options
 	o.Alerts, o.DetectRings, o.Remember = *f.alerts, f.engine.rings(), f.listen != ""
-	if o.Limit = querysock.Limit(f.limit); f.limit == 0 {
+	o.Limit = querysock.Limit(f.limit)
+	if f.limit == 0 {
 		o.Limit = querysock.All
 	}
 	o.Ignore, err = rings.ReadIgnore(f.alerts.IgnoreFile)

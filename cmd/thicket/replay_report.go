@@ -62,7 +62,8 @@ type reportSink struct {
 func newReportSink(path string, inputs []string) reportSink {
 	names := make([]string, len(inputs))
 	for i, input := range inputs {
-		if names[i] = filepath.Base(input); input == "-" {
+		names[i] = filepath.Base(input)
+		if input == "-" {
 			names[i] = "standard input"
 		}
 	}
@@ -74,7 +75,8 @@ func (r reportSink) Add(s *replay.Snapshot) error {
 	if s.Densest != nil && s.Time != nil {
 		core = querysock.Core{Moment: s.Moment, Block: *s.Densest}
 	}
-	if r.report.Add(core, s.Alerts); !s.Last {
+	r.report.Add(core, s.Alerts)
+	if !s.Last {
 		return nil
 	}
 	if err := r.report.WriteFile(context.Background(), r.path, s.Graph); err != nil { // also after Ctrl-C

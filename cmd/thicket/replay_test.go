@@ -84,7 +84,8 @@ func TestReplayAlertsOnARingAndItsEnd(t *testing.T) {
 	var kinds []querysock.AlertKind
 	for _, s := range replayed(t, rows.String(), "-", "--every=12h", "--window=1d", "--limit=3") {
 		for _, alert := range s.Alerts {
-			if kinds = append(kinds, alert.Kind); alert.Kind == querysock.RingOpened {
+			kinds = append(kinds, alert.Kind)
+			if alert.Kind == querysock.RingOpened {
 				if ring := s.Rings[0]; ring.ID != alert.Ring.ID || ring.Sources.Size != 30 || len(ring.Sources.IDs) != 3 {
 					t.Errorf("%+v", ring)
 				}

@@ -100,7 +100,8 @@ func (f *sendFlags) checker(to sender) func(*maintain.Update) error {
 	latest := time.Now().Add(f.maxSkew)
 	return func(u *maintain.Update) error {
 		if at := time.Unix(0, u.Time); at.After(latest) {
-			if latest = time.Now().Add(f.maxSkew); at.After(latest) { // a pipe may have been open for long
+			latest = time.Now().Add(f.maxSkew)
+			if at.After(latest) { // a pipe may have been open for long
 				return fmt.Errorf("time: %s is more than --max-skew in the future", at.UTC().Format(time.RFC3339))
 			}
 		}

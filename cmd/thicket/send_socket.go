@@ -50,7 +50,8 @@ func (s *socketSender) Send(ctx context.Context, updates []maintain.Update) erro
 	const enough = 32 << 20 // half of what a request may hold
 	s.body = s.body[:0]
 	for i := range updates {
-		if s.body = append(ingest.AppendJSON(s.body, &updates[i]), '\n'); len(s.body) >= enough || i == len(updates)-1 {
+		s.body = append(ingest.AppendJSON(s.body, &updates[i]), '\n')
+		if len(s.body) >= enough || i == len(updates)-1 {
 			if _, err := s.Updates(ctx, bytes.NewReader(s.body)); err != nil {
 				return err
 			}

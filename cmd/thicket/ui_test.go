@@ -35,7 +35,8 @@ func TestDashboardAnswersAtThePrintedURL(t *testing.T) {
 				t.Fatalf("%s: no %s at %q", args[0], want, url)
 			}
 		}
-		if stop(); <-status != exitDone {
+		stop()
+		if <-status != exitDone {
 			t.Errorf("%s failed at Ctrl-C", args[0])
 		}
 	}

@@ -45,7 +45,8 @@ func startWatch(t *testing.T, flags ...string) (wantLine func(string)) {
 	lines := bufio.NewScanner(out)
 	return func(want string) {
 		t.Helper()
-		if lines.Scan(); !strings.Contains(lines.Text(), want) {
+		lines.Scan()
+		if !strings.Contains(lines.Text(), want) {
 			t.Fatalf("got %q, want %q", lines.Text(), want)
 		}
 	}

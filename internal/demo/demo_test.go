@@ -56,7 +56,8 @@ func TestStory(t *testing.T) {
 			case <-out.told:
 			case <-ctx.Done():
 			}
-			if open, err = client.Rings(ctx, querysock.RingsQuery{}); err == nil {
+			open, err = client.Rings(ctx, querysock.RingsQuery{})
+			if err == nil {
 				stop()
 			}
 			return err

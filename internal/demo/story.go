@@ -49,7 +49,8 @@ func (s *story) play(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if s.narrate(seen); s.screen.err != nil || !now.Before(s.script.end) {
+		s.narrate(seen)
+		if s.screen.err != nil || !now.Before(s.script.end) {
 			return s.screen.err
 		}
 		if err := wait(ctx, pause); err != nil {
@@ -68,7 +69,8 @@ func (s *story) look(ctx context.Context, now time.Time) (seen scene, err error)
 		if seen.status, err = s.client.Status(ctx); err != nil {
 			return seen, err
 		}
-		if seen.rings = found.Rings; found.Seq >= s.sent && seen.status.CheckpointSeq >= s.sent {
+		seen.rings = found.Rings
+		if found.Seq >= s.sent && seen.status.CheckpointSeq >= s.sent {
 			break
 		}
 		if err := wait(ctx, time.After(poll)); err != nil {

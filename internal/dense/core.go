@@ -105,7 +105,8 @@ func (c *core) weakenNeighbours(v int32) {
 	need, inner, start := c.need[c.sideOf(v).other()], c.inner, c.first[v]
 	for i, w := range c.head[start:c.first[v+1]] {
 		left := inner[w].Sub(c.weight(start + int32(i)))
-		if inner[w] = left; left.Less(need) {
+		inner[w] = left
+		if left.Less(need) {
 			c.remove(w)
 		}
 	}

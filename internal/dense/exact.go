@@ -168,7 +168,8 @@ func (s *search) consider(g *Graph, nodes []int32) size {
 			}
 		}
 	}
-	if z.weight = weight.Units(); z.weight == 0 {
+	z.weight = weight.Units()
+	if z.weight == 0 {
 		return size{1, 1, 0}
 	}
 	s.seen = append(s.seen, z)

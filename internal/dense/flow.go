@@ -137,7 +137,8 @@ func (n *network) discharge(v int32) (work int) {
 				n.queue = append(n.queue, w)
 			}
 			n.excess[w] += amount
-			if n.excess[v] -= amount; n.excess[v] == 0 {
+			n.excess[v] -= amount
+			if n.excess[v] == 0 {
 				n.next[v] = arc
 				return work + 1
 			}

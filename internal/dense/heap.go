@@ -28,7 +28,8 @@ func (h *heap) push(e entry) {
 func (h *heap) pop() int32 {
 	entries, last := *h, len(*h)-1
 	node := entries[0].node
-	if *h = entries[:last]; last > 0 {
+	*h = entries[:last]
+	if last > 0 {
 		h.sink(0, entries[last])
 	}
 	return node

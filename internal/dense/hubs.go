@@ -56,7 +56,8 @@ func (c *core) needsAll(ctx context.Context, s side) bool {
 	for _, v := range c.weakestFirst(s) {
 		trial.inner, trial.gone, trial.size = append(trial.inner[:0], c.inner...), append(trial.gone[:0], c.gone...), c.size
 		trial.remove(v)
-		if trial.cascade(); !trial.empty() || ctx.Err() != nil {
+		trial.cascade()
+		if !trial.empty() || ctx.Err() != nil {
 			return false
 		}
 	}

@@ -135,7 +135,8 @@ func (s *staircase) search(ctx context.Context, g *Graph, b box) error {
 	g = c.container()
 
 	x := fixed.Mid(b.low[sources], b.high[sources])
-	if c = g.peel(degrees{x, b.low[targets]}); c.empty() {
+	c = g.peel(degrees{x, b.low[targets]})
+	if c.empty() {
 		// Take the last step of the lower half instead, so that every call makes headway.
 		var err error
 		if x, err = g.peel(b.low).climb(ctx, sources); err != nil {

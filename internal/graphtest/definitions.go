@@ -114,11 +114,13 @@ func (g Graph) XYCore(x, y int) Graph {
 // BestPair returns [x*,y*].
 func (g Graph) BestPair() (x, y int) {
 	for a := 1; ; a++ {
-		if g = g.XYCore(a, 1); len(g) == 0 {
+		g = g.XYCore(a, 1)
+		if len(g) == 0 {
 			return x, y
 		}
 		for b, core := max(x*y/a, 1), g; ; b++ {
-			if core = core.XYCore(a, b); len(core) == 0 {
+			core = core.XYCore(a, b)
+			if len(core) == 0 {
 				break
 			}
 			if a*b >= x*y {

@@ -99,7 +99,8 @@ func (p *Topic) DeleteBefore(partition int, offset int64) {
 func (p *Topic) Committed(group string, partition int) (offset int64) {
 	request := &kmsg.OffsetFetchRequest{Group: group, Topics: []kmsg.OffsetFetchRequestTopic{{Topic: p.Name, Partitions: []int32{int32(partition)}}}}
 	ask(p, request, func(r *kmsg.OffsetFetchResponse) int16 {
-		if offset = -1; len(r.Topics) > 0 && len(r.Topics[0].Partitions) > 0 {
+		offset = -1
+		if len(r.Topics) > 0 && len(r.Topics[0].Partitions) > 0 {
 			offset = r.Topics[0].Partitions[0].Offset
 		}
 		return 0

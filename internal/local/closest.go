@@ -103,7 +103,8 @@ func (b *ball) arcsAhead() (arcs int) {
 
 func (b *ball) grow(radius int32) {
 	for _, w := range b.waves {
-		if w.advance(b.g, &b.meter); b.err != nil {
+		w.advance(b.g, &b.meter)
+		if b.err != nil {
 			return
 		}
 		for _, v := range w.front {

@@ -36,9 +36,11 @@ func newMeter(ctx context.Context, budget int) meter {
 
 // charge pays for reading that many edges, and reports whether the search may go on.
 func (m *meter) charge(edges int) bool {
-	if m.spent += edges + 1; m.spent > m.nextCheck && m.err == nil {
+	m.spent += edges + 1
+	if m.spent > m.nextCheck && m.err == nil {
 		m.nextCheck = min(m.spent+1<<16, m.budget)
-		if m.err = m.ctx.Err(); m.spent > m.budget {
+		m.err = m.ctx.Err()
+		if m.spent > m.budget {
 			m.err = ErrOverBudget
 		}
 	}

@@ -46,7 +46,8 @@ func (s *shrinking) removeRound(vertices []int32) bool {
 			return false
 		}
 		for _, w := range s.neighbours(queue[i]) {
-			if s.degree[w]--; s.degree[w] == s.k-1 && s.removedIn[w] == never {
+			s.degree[w]--
+			if s.degree[w] == s.k-1 && s.removedIn[w] == never {
 				s.removedIn[w], queue = s.round, append(queue, w)
 			}
 		}

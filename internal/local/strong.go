@@ -104,7 +104,8 @@ func (s *strong) keepCore(members []int32, k, l int) bool {
 	weaken := func(list []int32, in, out int32) {
 		for _, w := range s.read(list) {
 			if state := &s.state[w]; state.mark == s.mark {
-				if state.in, state.out = state.in-in, state.out-out; int(state.in) < k || int(state.out) < l {
+				state.in, state.out = state.in-in, state.out-out
+				if int(state.in) < k || int(state.out) < l {
 					state.mark, removed = 0, append(removed, w)
 				}
 			}

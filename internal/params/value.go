@@ -44,7 +44,8 @@ func (p Param) decode(texts []string, field reflect.Value) error {
 func (p Param) parse(text string, field reflect.Value) (err error) {
 	switch value := field.Addr().Interface().(type) {
 	case *string:
-		if *value = text; p.Enum != nil && !slices.Contains(p.Enum, text) {
+		*value = text
+		if p.Enum != nil && !slices.Contains(p.Enum, text) {
 			return errors.New(strings.Join(p.Enum, " or "))
 		}
 	case *bool:
@@ -52,11 +53,13 @@ func (p Param) parse(text string, field reflect.Value) (err error) {
 			return errors.New("true or false")
 		}
 	case *float64:
-		if *value, err = strconv.ParseFloat(text, 64); err != nil || !(p.Min <= *value && *value <= p.Max) {
+		*value, err = strconv.ParseFloat(text, 64)
+		if err != nil || !(p.Min <= *value && *value <= p.Max) {
 			return fmt.Errorf("a number from %g to %g", p.Min, p.Max)
 		}
 	case *time.Duration:
-		if *value, err = time.ParseDuration(text); err != nil || *value <= 0 {
+		*value, err = time.ParseDuration(text)
+		if err != nil || *value <= 0 {
 			return errors.New("a duration above 0, such as 500ms, 30s or 5m")
 		}
 	case *time.Time:

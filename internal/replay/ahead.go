@@ -24,13 +24,16 @@ func readAhead(updates Updates) iter.Seq2[[]maintain.Update, error] {
 			defer close(full)
 			var chunk []maintain.Update
 			for u, err := range updates {
-				if failure = err; err != nil {
+				failure = err
+				if err != nil {
 					return
 				}
-				if chunk = append(chunk, u); len(chunk) == chunkSize {
+				chunk = append(chunk, u)
+				if len(chunk) == chunkSize {
 					full <- chunk
 					wanted := false
-					if chunk, wanted = <-empty; !wanted {
+					chunk, wanted = <-empty
+					if !wanted {
 						return
 					}
 				}

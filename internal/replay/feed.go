@@ -70,7 +70,8 @@ func (r *feeding) take(ctx context.Context, u *maintain.Update) error {
 			return err
 		}
 	}
-	if r.pending = append(r.pending, *u); len(r.pending) < r.limit {
+	r.pending = append(r.pending, *u)
+	if len(r.pending) < r.limit {
 		return nil
 	}
 	return r.flush(ctx)
@@ -82,7 +83,8 @@ func (r *feeding) start(first int64) {
 		r.due = first
 	}
 	if every := int64(r.Every); every > 0 {
-		if r.nextMark = first - first%every; r.nextMark < first {
+		r.nextMark = first - first%every
+		if r.nextMark < first {
 			r.stepMark()
 		}
 	}
@@ -110,7 +112,8 @@ func (r *feeding) mark(ctx context.Context) error {
 func (r *feeding) waitFor(ctx context.Context, at int64) error {
 	const longest = 1 << 62
 	offset := time.Duration(min(float64(uint64(at-r.first))/r.Speed, longest))
-	if r.due = at; time.Since(r.started) >= offset {
+	r.due = at
+	if time.Since(r.started) >= offset {
 		return nil
 	}
 	if err := r.flush(ctx); err != nil {
@@ -135,7 +138,8 @@ func (r *feeding) flush(ctx context.Context) error {
 }
 
 func (r *feeding) setLimit() {
-	if r.limit = r.Batch; r.limit == 0 {
+	r.limit = r.Batch
+	if r.limit == 0 {
 		r.limit = min(max(r.applied, leastBatch), greatestBatch)
 	}
 }

@@ -75,7 +75,8 @@ func accounts(ring *querysock.Ring) []string {
 func alertSet(ids []string) *querysock.Set {
 	kept, bytes := 0, 0
 	for _, id := range ids {
-		if bytes += len(id) + 1; bytes > alertSetBytes {
+		bytes += len(id) + 1
+		if bytes > alertSetBytes {
 			break
 		}
 		kept++

@@ -47,7 +47,8 @@ func (w *watch) wantOf(d *Detection, at int, kinds ...querysock.AlertKind) []que
 	}
 	var got []querysock.AlertKind
 	for _, a := range alerts {
-		if got = append(got, a.Kind); w.seen[a.ID] {
+		got = append(got, a.Kind)
+		if w.seen[a.ID] {
 			w.t.Errorf("two alerts are %s", a.ID)
 		}
 		w.seen[a.ID] = true
@@ -98,7 +99,8 @@ func TestARingKeepsItsIDWhileEveryMemberIsReplaced(t *testing.T) {
 		bots, shops = members(step)
 		w.all(maintain.Add, 1+step, bots, shops)
 		d := w.detect()
-		if w.wantOf(d, 1+step); d.Rings[0].ID != id {
+		w.wantOf(d, 1+step)
+		if d.Rings[0].ID != id {
 			t.Fatalf("step %d: the ID is %s, not %s", step, d.Rings[0].ID, id)
 		}
 	}

@@ -87,7 +87,8 @@ func csvHoldsNoFormula(p *tab) {
 			ids = append(ids, row[:columns]...)
 		}
 		slices.Sort(ids)
-		if ids = slices.Compact(ids); !slices.Equal(ids, want) || len(rows) != []int{30, 200}[columns-1] {
+		ids = slices.Compact(ids)
+		if !slices.Equal(ids, want) || len(rows) != []int{30, 200}[columns-1] {
 			p.t.Errorf("%s has %d rows, of %q", button, len(rows), ids)
 		}
 	}

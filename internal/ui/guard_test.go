@@ -73,7 +73,8 @@ func TestOnlyLoopbackHostsAreAnswered(t *testing.T) {
 	} {
 		request, reply := httptest.NewRequest(http.MethodGet, d.URL(someAddress), nil), httptest.NewRecorder()
 		request.Host = host
-		if d.ServeHTTP(reply, request); reply.Code != want {
+		d.ServeHTTP(reply, request)
+		if reply.Code != want {
 			t.Errorf("Host %q: %d, want %d", host, reply.Code, want)
 		}
 	}
@@ -108,7 +109,8 @@ func TestOnlyTheViewsRoutesReachTheDaemon(t *testing.T) {
 	for _, path := range []string{"v1/status/../verify", "v1/status/%2e%2e/verify", "v1//verify"} {
 		respond(d, "GET", d.URL(someAddress)+path)
 	}
-	if slices.Sort(*reached); !slices.Equal(*reached, shownRoutes) {
+	slices.Sort(*reached)
+	if !slices.Equal(*reached, shownRoutes) {
 		t.Errorf("reached %v, want each of %v once", *reached, shownRoutes)
 	}
 }

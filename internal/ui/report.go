@@ -100,7 +100,8 @@ func (r *Report) gather(ctx context.Context, client *querysock.Client) (f findin
 func lastCore(ctx context.Context, client *querysock.Client) (*querysock.Core, error) {
 	q := querysock.DensestQuery{Listing: querysock.Listing{Limit: querysock.All}}
 	core, err := client.Densest(ctx, q)
-	if q.EdgeList = true; err == nil && core.Edges <= maxDrawnEdges {
+	q.EdgeList = true
+	if err == nil && core.Edges <= maxDrawnEdges {
 		core, err = client.Densest(ctx, q)
 	}
 	if err != nil {

@@ -63,7 +63,8 @@ func (b *bench) changes(ctx context.Context) error {
 	}
 
 	for _, size := range powerLawSizes {
-		if size = b.scaled(size); !b.begin(powerLawTitle(size)) {
+		size = b.scaled(size)
+		if !b.begin(powerLawTitle(size)) {
 			continue
 		}
 		runtime.GC() // so that the last graph and this one never fill memory together

@@ -130,7 +130,8 @@ func paperDensest(g *graph.Graph, _ []int32) contender {
 	index := baseline.NewDensest(g)
 	return contender{
 		apply: func(c stream.Change) (time.Duration, error) {
-			if edit(g, c); c.Delete {
+			edit(g, c)
+			if c.Delete {
 				return timed(func() { index.Delete(c.Edge) }), nil
 			}
 			return timed(func() { index.Insert(c.Edge) }), nil
@@ -177,7 +178,8 @@ func bottomUp(g *graph.Graph, _ []int32) contender {
 	return contender{
 		apply: func(c stream.Change) (time.Duration, error) {
 			edit(g, c)
-			if changes++; changes%checkEvery != 0 {
+			changes++
+			if changes%checkEvery != 0 {
 				return unmeasured, nil
 			}
 			return timed(func() { trees = buildForest(g) }), nil

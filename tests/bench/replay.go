@@ -76,7 +76,8 @@ func finalGraph(rows []stream.Row, window time.Duration) *graph.Graph {
 func timeReplay(ctx context.Context, binary string, want *graph.Graph, args ...string) (took time.Duration, err error) {
 	cmd := thicket(ctx, binary, append([]string{"replay", "--batch", "1", "--influence", "newest", "--indexes", "densest,icp,forest", "--json"}, args...)...)
 	var line []byte
-	if took = timed(func() { line, err = output(cmd) }); err != nil {
+	took = timed(func() { line, err = output(cmd) })
+	if err != nil {
 		return 0, err
 	}
 	var got struct {

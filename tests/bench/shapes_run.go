@@ -63,7 +63,8 @@ func (p *plan) run(ctx context.Context, influence maintain.Influence, limit time
 	}
 	runtime.GC()
 	e, rebuild, err := load(config, given, stream.Inserts(p.edges, 0))
-	if o.rebuild = rebuild; err == nil && p.arrives {
+	o.rebuild = rebuild
+	if err == nil && p.arrives {
 		e, _, err = load(config, given, nil)
 	}
 	if err != nil {

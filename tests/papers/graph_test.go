@@ -30,7 +30,8 @@ func (f figure) change(op maintain.Op, edges string) {
 		for target := range strings.SplitSeq(targets, ",") {
 			u := maintain.Update{Op: op, Src: src, Weight: 1}
 			dst, weight, weighted := strings.Cut(target, ":")
-			if u.Dst = dst; weighted {
+			u.Dst = dst
+			if weighted {
 				u.Weight = must(strconv.ParseFloat(weight, 64))
 			}
 			f.apply(u)

@@ -64,7 +64,8 @@ func (p *paperGraph) prioritizedSearch(cores, query []int32) int32 {
 	for ; k > 0; k-- {
 		for i := 0; i < len(queues[k]); i++ {
 			if slices.Contains(query, queues[k][i]) {
-				if missing--; missing == 0 {
+				missing--
+				if missing == 0 {
 					return k
 				}
 			}
@@ -107,7 +108,8 @@ func (p *paperGraph) indexedLO(query []int32, k int32) []int32 {
 				}
 			}
 		}
-		if end = start; !slices.ContainsFunc(query, apart) {
+		end = start
+		if !slices.ContainsFunc(query, apart) {
 			break
 		}
 	}
@@ -154,7 +156,8 @@ func (p *paperGraph) componentOf(query, cores []int32, k int32) *kCore {
 			if cores[w] < k {
 				break
 			}
-			if g.degree[v]++; g.seen[w] != g.visit {
+			g.degree[v]++
+			if g.seen[w] != g.visit {
 				g.seen[w], g.members = g.visit, append(g.members, w)
 			}
 		}
@@ -168,7 +171,8 @@ func (g *kCore) remove(v int32, gone []int32) []int32 {
 	g.degree[v], gone = 0, append(gone, v)
 	for i := len(gone) - 1; i < len(gone); i++ {
 		for _, w := range g.near[gone[i]] {
-			if g.degree[w]--; g.degree[w] == g.k-1 {
+			g.degree[w]--
+			if g.degree[w] == g.k-1 {
 				gone = append(gone, w)
 			}
 		}
@@ -178,7 +182,8 @@ func (g *kCore) remove(v int32, gone []int32) []int32 {
 
 // reach returns v's component, and marks it as seen in this visit.
 func (g *kCore) reach(v int32) (reached []int32) {
-	if g.visit++; g.degree[v] >= g.k {
+	g.visit++
+	if g.degree[v] >= g.k {
 		g.seen[v], reached = g.visit, append(make([]int32, 0, len(g.members)), v)
 	}
 	for i := 0; i < len(reached); i++ {

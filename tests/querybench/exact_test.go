@@ -116,7 +116,8 @@ func (p *paperSolver) core(low, high float64) (core []algo.Edge) {
 	p.peeled = p.peeled[:0]
 	weaken := func(side, v int32, by float64) {
 		if degree := &p.degree[side][v]; *degree >= 0 {
-			if *degree -= by; *degree < need[side] {
+			*degree -= by
+			if *degree < need[side] {
 				*degree, p.peeled = -1, append(p.peeled, [2]int32{side, v})
 			}
 		}
@@ -254,7 +255,8 @@ func BenchmarkExact(b *testing.B) {
 					b.ReportMetric(float64(p.ratios), "ratios")
 				})
 			}
-			if run("DC-Exact", (*paperSolver).dcExact); graph.coreExact {
+			run("DC-Exact", (*paperSolver).dcExact)
+			if graph.coreExact {
 				run("Core-Exact", (*paperSolver).coreExact)
 			}
 		})

@@ -123,7 +123,8 @@ func ratiosTried(b *testing.B, edges []algo.Edge, by algo.Weights) int {
 	var weights []float64
 	n := int32(0)
 	for _, e := range edges {
-		if n = max(n, e.Src+1, e.Dst+1); by == algo.EdgeWeights {
+		n = max(n, e.Src+1, e.Dst+1)
+		if by == algo.EdgeWeights {
 			weights = append(weights, e.Weight)
 		}
 	}

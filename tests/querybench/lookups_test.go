@@ -51,7 +51,8 @@ func newPeeler(v *maintain.View) *peeler {
 // weaken takes one from each vertex's count, and queues the members that fall below need.
 func (p *peeler) weaken(vertices, count []int32, need, step int32) {
 	for _, w := range vertices {
-		if count[w]--; count[w] < need && p.goneAt[w] == 0 {
+		count[w]--
+		if count[w] < need && p.goneAt[w] == 0 {
 			p.goneAt[w], p.queue = step, append(p.queue, w)
 		}
 	}
@@ -74,7 +75,8 @@ func (p *peeler) component(v, step int32) []int32 {
 func (p *peeler) community(vertex, k, l int32) []int32 {
 	p.queue = p.queue[:0]
 	for v := range int32(p.g.Len()) {
-		if p.in[v], p.out[v], p.goneAt[v] = int32(len(p.g.In(v))), int32(len(p.g.Out(v))), 0; p.in[v] < k || p.out[v] < l {
+		p.in[v], p.out[v], p.goneAt[v] = int32(len(p.g.In(v))), int32(len(p.g.Out(v))), 0
+		if p.in[v] < k || p.out[v] < l {
 			p.goneAt[v], p.queue = 1, append(p.queue, v)
 		}
 	}
@@ -90,7 +92,8 @@ func (p *peeler) influential(k int32) []int32 {
 	p.queue = p.queue[:0]
 	degree := p.in
 	for v := range int32(p.g.Len()) {
-		if degree[v], p.goneAt[v] = int32(len(p.g.Near(v))), 0; degree[v] < k {
+		degree[v], p.goneAt[v] = int32(len(p.g.Near(v))), 0
+		if degree[v] < k {
 			p.goneAt[v], p.queue = 1, append(p.queue, v)
 		}
 	}
@@ -148,7 +151,8 @@ func eachLookup(tb testing.TB, engine *maintain.Engine, use func(lookup)) {
 			for _, vertex := range l.peel() {
 				want = append(want, v.ID(vertex))
 			}
-			if slices.Sort(want); !slices.Equal(l.route(), want) || !slices.Equal(slices.Sorted(slices.Values(l.index())), want) {
+			slices.Sort(want)
+			if !slices.Equal(l.route(), want) || !slices.Equal(slices.Sorted(slices.Values(l.index())), want) {
 				tb.Errorf("%s: the route gives %v and the index %v, but peeling %v", l.name, l.route(), l.index(), want)
 			}
 			use(l)

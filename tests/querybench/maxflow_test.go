@@ -63,7 +63,8 @@ func (n *network) send(v int32, most float64) (sent float64) {
 			amount := n.send(n.head[arc], min(most-sent, n.room[arc]))
 			n.room[arc] -= amount
 			n.room[arc^1] += amount
-			if sent += amount; most-sent <= noRoom {
+			sent += amount
+			if most-sent <= noRoom {
 				break
 			}
 		}

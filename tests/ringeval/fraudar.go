@@ -48,7 +48,8 @@ func peelGreedily(n int, edges []algo.Edge) []bool {
 	}
 	left := make([]bool, 2*n)
 	for v, w := range q.weight {
-		if left[v] = w > 0; left[v] {
+		left[v] = w > 0
+		if left[v] {
 			heap.Push(q, int32(v))
 		}
 	}

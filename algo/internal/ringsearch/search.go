@@ -149,7 +149,8 @@ func (s *search) remove(b block) {
 	for _, other := range others {
 		switch taken := s.rest.countMarked(other.block); {
 		case taken == 0:
-			if other.score = s.rest.g.score(other.tally, other.returns); other.score > 0 {
+			other.score = s.rest.g.score(other.tally, other.returns)
+			if other.score > 0 {
 				s.candidates = append(s.candidates, other)
 			}
 		case 4*taken < 3*other.count():

@@ -60,7 +60,8 @@ func (r *refiner) propagateLabels(nodes []int32) []int32 {
 			best := label[v]
 			for _, w := range r.g.neighbours(v) {
 				if l := label[w]; l > 0 {
-					if votes[l]++; votes[l] > votes[best] {
+					votes[l]++
+					if votes[l] > votes[best] {
 						best = l
 					}
 				}

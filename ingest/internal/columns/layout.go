@@ -136,7 +136,8 @@ func (s Spec) Mentions(cells []string) bool {
 	found := false
 	for _, name := range s.assign {
 		if _, err := strconv.Atoi(name); err != nil && name != "" && name != "none" {
-			if found = findName(cells, name) >= 0; !found {
+			found = findName(cells, name) >= 0
+			if !found {
 				break
 			}
 		}

@@ -183,7 +183,8 @@ func ByName(names []string, spec Spec) (Layout, error) {
 	}
 	l.nameLoneEnd(names, Src)
 	l.nameLoneEnd(names, Dst)
-	if l.claim(names, Op, "op"); l.Has(Op) {
+	l.claim(names, Op, "op")
+	if l.Has(Op) {
 		l.claim(names, Vertex, "vertex")
 		l.claim(names, Value, "value")
 	}

@@ -28,7 +28,8 @@ var (
 // parse reads a number as people write it, and also returns it as programs do.
 func (m Mark) parse(cell string) (n stamp.Number, text string, ok bool) {
 	if m == Point || strings.IndexByte(cell, '.') < 0 {
-		if n, ok = stamp.ParseNumber(cell); ok {
+		n, ok = stamp.ParseNumber(cell)
+		if ok {
 			return n, cell, true
 		}
 	}
@@ -39,7 +40,8 @@ func (m Mark) parse(cell string) (n stamp.Number, text string, ok bool) {
 		cell = strings.TrimSpace(ornaments.Replace(cell))
 	}
 	text, fraction, hasFraction := strings.Cut(cell, string(m))
-	if text = strings.ReplaceAll(text, string(m.other()), " "); strings.Contains(text, " ") {
+	text = strings.ReplaceAll(text, string(m.other()), " ")
+	if strings.Contains(text, " ") {
 		if !grouped.MatchString(text) {
 			return n, "", false
 		}

@@ -119,7 +119,8 @@ func (p *Profile) addNumber(cell string, line int) bool {
 
 func (p *Profile) addValue(n stamp.Number, cell string, line int) {
 	x := n.Float()
-	switch p.numbers++; {
+	p.numbers++
+	switch {
 	case p.numbers == 1:
 		p.least, p.greatest = x, x
 	case x > p.previous:
@@ -128,7 +129,8 @@ func (p *Profile) addValue(n stamp.Number, cell string, line int) {
 		p.falls++
 	}
 	widen(&p.least, &p.greatest, x)
-	if p.sum, p.previous = p.sum+x, x; x != math.Trunc(x) {
+	p.sum, p.previous = p.sum+x, x
+	if x != math.Trunc(x) {
 		p.fractions++
 		if seconds := x * secondsADay; math.Abs(x*1000-math.Round(x*1000)) > 1e-3 && math.Abs(seconds-math.Round(seconds)) < 0.005 {
 			p.timesOfDay++
@@ -141,7 +143,8 @@ func (p *Profile) addValue(n stamp.Number, cell string, line int) {
 
 	unit := n.Unit()
 	m := &p.units[unit/3]
-	if m.count++; m.count == 1 {
+	m.count++
+	if m.count == 1 {
 		m.least = math.Abs(x)
 		m.first.note(cell, line)
 	}

@@ -199,7 +199,8 @@ func (t *Times) parse(cell string) (int64, error) {
 
 // ParseMoment reads one time on its own, such as a flag's.
 func (t Times) ParseMoment(text string) (int64, error) {
-	if t.pattern = ""; t.numbering == undecided {
+	t.pattern = ""
+	if t.numbering == undecided {
 		t.numbering = ownUnit
 	}
 	var p Profile

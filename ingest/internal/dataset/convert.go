@@ -70,7 +70,8 @@ func (r *reading) keep(u *maintain.Update) error {
 
 // reject counts a bad row, or makes it the error that ends the run.
 func (r *reading) reject(row *table.Row, reason error) error {
-	if r.bad++; r.bad > 1 {
+	r.bad++
+	if r.bad > 1 {
 		return nil
 	}
 	r.firstBad = fmt.Errorf("%s %d: %w", r.table.Unit, row.Number, reason)
@@ -97,7 +98,8 @@ func (r *reading) parse(u *maintain.Update, cells []string) (err error) {
 
 	switch u.Op {
 	case maintain.Add, maintain.Remove:
-		if u.Src, err = r.id(cells, columns.Src); err == nil {
+		u.Src, err = r.id(cells, columns.Src)
+		if err == nil {
 			u.Dst, err = r.id(cells, columns.Dst)
 		}
 		if r.Bipartite {
@@ -145,7 +147,8 @@ func (r *reading) id(cells []string, role columns.Role) (string, error) {
 		return "", fmt.Errorf("%s: %.60q is not UTF-8, though other text in the file is: save it in one encoding", role, id)
 	}
 	if looksMangled(id) {
-		if r.mangled++; r.mangled == 1 {
+		r.mangled++
+		if r.mangled == 1 {
 			r.firstMangled = strings.Clone(id)
 		}
 	}

@@ -53,7 +53,8 @@ func (r *reading) read(ctx context.Context) error {
 func (r *reading) scan(ctx context.Context, wanted []int, visit func(*table.Row) error) error {
 	rows := 0
 	return r.table.Scan(wanted, func(row *table.Row) error {
-		if rows++; rows%4096 == 0 && ctx.Err() != nil {
+		rows++
+		if rows%4096 == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		return visit(row)
@@ -78,7 +79,8 @@ func (r *reading) survey(ctx context.Context) (s *columns.Survey, rows int, err 
 			if row.Err != nil && !r.SkipBad {
 				return r.reject(row, row.Err) // it may be why the columns make no sense
 			}
-			if rows++; row.Err == nil {
+			rows++
+			if row.Err == nil {
 				s.Add(row.Cells, row.Number)
 			}
 			return nil
@@ -140,7 +142,8 @@ func (r *reading) checkSigns(ctx context.Context) error {
 				return nil
 			}
 			if counted, known := added[[2]string{src, dst}]; negative && len(added) < sampled || known && !counted {
-				if added[[2]string{strings.Clone(src), strings.Clone(dst)}] = !negative; !negative {
+				added[[2]string{strings.Clone(src), strings.Clone(dst)}] = !negative
+				if !negative {
 					matched++
 				}
 			}

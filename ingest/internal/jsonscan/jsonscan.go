@@ -82,7 +82,8 @@ func unescape(raw string) (string, error) {
 		if utf16.IsSurrogate(r) {
 			after, paired := strings.CutPrefix(raw, `\u`)
 			low, _ := hexRune(after)
-			if r = utf16.DecodeRune(r, low); !paired || r == utf8.RuneError {
+			r = utf16.DecodeRune(r, low)
+			if !paired || r == utf8.RuneError {
 				return "", fmt.Errorf(`\%s is half of a surrogate pair`, rest[:5])
 			}
 			raw = after[4:]
@@ -194,7 +195,8 @@ func (s *scanner) value(depth int, v *Value) (ok bool) {
 		return s.quoted(v)
 	case '{', '[':
 		v.Kind = Nested
-		if s.tooDeep = depth == MaxDepth; s.tooDeep {
+		s.tooDeep = depth == MaxDepth
+		if s.tooDeep {
 			return false
 		} else if first == '{' {
 			ok = s.object(depth+1, nil)

@@ -111,7 +111,8 @@ func (s *scanner) scan(answer *fetched, yield func(*Record) bool) error {
 			if hidden {
 				record.Value, record.Err = nil, nil
 			}
-			if reached = record.Offset; !yield(record) {
+			reached = record.Offset
+			if !yield(record) {
 				return nil
 			}
 		}

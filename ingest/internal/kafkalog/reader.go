@@ -52,7 +52,8 @@ func (r *Reader) MoveTo(offset int64, fingerprint uint64) {
 // Any error but a [*GapError] is worth another try.
 func (r *Reader) Fetch(ctx context.Context) (end int64, err error) {
 	previous, wait := r.answered, fetchWait
-	if r.answered = (time.Time{}); previous.IsZero() {
+	r.answered = (time.Time{})
+	if previous.IsZero() {
 		wait = 0 // the caller needs the end at once, even of an idle partition
 	}
 	r.answer, err = r.client.fetch(ctx, r.partition, r.offset, fetchSize, wait)

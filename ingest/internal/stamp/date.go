@@ -174,7 +174,8 @@ func (p *dateParser) zoneOffset() bool {
 	} else if p.take(':') {
 		minutes, _ = p.number()
 	}
-	if p.offset, p.zoned = 3600*hours+60*minutes, true; west {
+	p.offset, p.zoned = 3600*hours+60*minutes, true
+	if west {
 		p.offset = -p.offset
 	}
 	return digits > 0 && hours < 24 && minutes < 60
@@ -195,7 +196,8 @@ func (p *dateParser) word() bool {
 		return true
 	case "AM", "am", "PM", "pm":
 		valid := p.hasClock && p.hour <= 12
-		if p.hour %= 12; word[0]|0x20 == 'p' {
+		p.hour %= 12
+		if word[0]|0x20 == 'p' {
 			p.hour += 12
 		}
 		return valid
@@ -248,7 +250,8 @@ func (p *dateParser) arrange() bool {
 	case c.digits == 4 || p.separator != '-': // 24-01-31 could start or end with its year
 		year, p.month, p.day, p.unordered = c, a.value, b.value, true
 	}
-	if p.year = year.value; year.digits == 2 {
+	p.year = year.value
+	if year.digits == 2 {
 		p.year = 1969 + (year.value+31)%100 // as POSIX has it: 1969 to 2068
 	}
 	return (year.digits == 2 || year.digits == 4) && p.month <= 31 && p.day <= 31

@@ -60,7 +60,8 @@ func ParseDigits(text string) (n Number, ok bool) {
 
 // ParseNumber reads a decimal number, with or without a sign, a fraction and an exponent.
 func ParseNumber(text string) (n Number, ok bool) {
-	if n, ok = ParseDigits(text); ok {
+	n, ok = ParseDigits(text)
+	if ok {
 		return n, true
 	}
 	if text != "" && (text[0] == '-' || text[0] == '+') {
@@ -133,7 +134,8 @@ func (n Number) In(unit Unit) (int64, error) {
 
 // scaled returns the whole part of |n| × 10^power.
 func (n Number) scaled(power int32) (whole int64, fits bool) {
-	switch power += n.exponent; {
+	power += n.exponent
+	switch {
 	case n.digits == 0 || power < -19:
 		return 0, true
 	case power > 19:

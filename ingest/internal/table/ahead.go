@@ -19,11 +19,13 @@ func (t *Table) Scan(wanted []int, visit func(*Row) error) error {
 		defer close(full)
 		b := new(batch)
 		failure = t.scan(wanted, func(row *Row) error {
-			if b.add(row); len(b.cells)+len(b.rows) < cellsInBatch {
+			b.add(row)
+			if len(b.cells)+len(b.rows) < cellsInBatch {
 				return nil
 			}
 			full <- b
-			if b = <-empty; b == nil {
+			b = <-empty
+			if b == nil {
 				return errEnough
 			}
 			return nil

@@ -48,7 +48,8 @@ func (d *delimited) readBanner(f unpack.File, head string, s *sample) (isMatrix 
 	d.Format, d.Delimiter, d.Undirected, d.numericIDs = "Matrix Market", spaces, kind[1] == "symmetric", true
 	// The entries tell better than the banner whether they have values.
 	rows := slices.DeleteFunc(s.rows, func(row Row) bool { return isMarked(row.Cells[0]) })
-	if d.Names = []string{"", ""}; len(rows) > 1 && len(strings.Fields(strings.Join(rows[1].Cells, " "))) > 2 {
+	d.Names = []string{"", ""}
+	if len(rows) > 1 && len(strings.Fields(strings.Join(rows[1].Cells, " "))) > 2 {
 		d.Names = []string{"src", "dst", "weight"}
 	}
 	return true, d.readSize(newWindow(f.SectionReader))

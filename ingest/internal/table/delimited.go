@@ -24,7 +24,8 @@ func isMarked(line string) bool { return line != "" && (line[0] == '#' || line[0
 
 // isComment tells a comment from a row whose first ID, such as a hashtag, starts like one.
 func (d *delimited) isComment(line string) bool {
-	if line = strings.TrimLeft(line, " \t"); !isMarked(line) {
+	line = strings.TrimLeft(line, " \t")
+	if !isMarked(line) {
 		return false
 	}
 	if d.numericIDs || len(line) == 1 || line[1] <= ' ' || isMarked(line[1:]) {
@@ -64,7 +65,8 @@ func (d *delimited) scanRows(_ []int, visit func(*Row) error) error {
 			return err
 		}
 		if isRow {
-			if rows++; w.line > row.Number+1 {
+			rows++
+			if w.line > row.Number+1 {
 				d.Remarks.LongRows++
 			}
 			if err := visit(row); err != nil {

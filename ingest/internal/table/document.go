@@ -100,7 +100,8 @@ func openMap(f unpack.File) *Table {
 			key, _ := decoder.Token() // its error comes again with the value
 			value, err := decoder.Token()
 			number, isNumber := value.(json.Number)
-			if row.Cells[0], _ = key.(string); err != nil || !isNumber || row.Cells[0] == "value" {
+			row.Cells[0], _ = key.(string)
+			if err != nil || !isNumber || row.Cells[0] == "value" {
 				return errNotAMap
 			}
 			row.Cells[1], row.Number = string(number), row.Number+1

@@ -32,7 +32,8 @@ var (
 
 func openJSON(f unpack.File, head string) (*Table, error) {
 	j := &jsonTable{Table: &Table{Format: "JSON Lines", Unit: "line"}, file: f, columns: map[string]int{}}
-	if j.networkX = startsNetworkX.MatchString(head); j.networkX {
+	j.networkX = startsNetworkX.MatchString(head)
+	if j.networkX {
 		j.Format = "NetworkX edge list"
 	} else if head[0] == '{' {
 		if d, err := findDocument(f); err != nil {
@@ -64,7 +65,8 @@ func openJSON(f unpack.File, head string) (*Table, error) {
 func (j *jsonTable) learnNames() error {
 	rows := 0
 	err := j.scan(nil, func(*Row) error {
-		if rows++; rows >= sampleRows && (!slices.Contains(j.Names, "op") || len(j.Names) > 4) {
+		rows++
+		if rows >= sampleRows && (!slices.Contains(j.Names, "op") || len(j.Names) > 4) {
 			return errEnough
 		}
 		return nil
@@ -89,7 +91,8 @@ func (j *jsonTable) scanLines(visit func(*Row) error) error {
 		if err := w.skipLine(len(line)); err != nil {
 			return err
 		}
-		if line = strings.TrimSpace(line); line != "" && (!isAside(line) || j.networkX && strings.HasSuffix(line, "}")) {
+		line = strings.TrimSpace(line)
+		if line != "" && (!isAside(line) || j.networkX && strings.HasSuffix(line, "}")) {
 			if err := visit(j.parse(line, number)); err != nil {
 				return err
 			}
@@ -153,7 +156,8 @@ func valueLength(text string) int {
 		case c == '{' || c == '[':
 			depth++
 		case c == '}' || c == ']':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return i + 1
 			}
 		}
@@ -195,8 +199,10 @@ func (j *jsonTable) parseObject(prefix, text string) error {
 			return
 		}
 		// Keys mostly come in the same order, which saves the look-up.
-		if column++; column >= len(j.Names) || j.Names[column] != name {
-			if column = j.column(name); column < 0 {
+		column++
+		if column >= len(j.Names) || j.Names[column] != name {
+			column = j.column(name)
+			if column < 0 {
 				return
 			}
 		}

@@ -203,11 +203,13 @@ func appendDecimal(b []byte, v parquet.Value, scale int) []byte {
 		unscaled.SetInt64(v.Int64())
 	default: // big-endian two's complement
 		bytes := v.ByteArray()
-		if unscaled.SetBytes(bytes); len(bytes) > 0 && bytes[0] >= 0x80 {
+		unscaled.SetBytes(bytes)
+		if len(bytes) > 0 && bytes[0] >= 0x80 {
 			unscaled.Sub(unscaled, new(big.Int).Lsh(big.NewInt(1), uint(8*len(bytes))))
 		}
 	}
-	if b = unscaled.Append(b, 10); scale != 0 {
+	b = unscaled.Append(b, 10)
+	if scale != 0 {
 		b = strconv.AppendInt(append(b, 'e'), int64(-scale), 10)
 	}
 	return b

@@ -45,7 +45,8 @@ func takeSample(f unpack.File, text string, delimiter byte) (s sample, err error
 		} else if !isBlank(row.Cells) && !isRule(line) {
 			s.rows = append(s.rows, row)
 			width := len(row.Cells)
-			if widths[width]++; width > 1 && (widths[width] > s.agreeing || widths[width] == s.agreeing && s.rows[0].Number == row.Number) {
+			widths[width]++
+			if width > 1 && (widths[width] > s.agreeing || widths[width] == s.agreeing && s.rows[0].Number == row.Number) {
 				s.width, s.agreeing = width, widths[width]
 			}
 		}

@@ -31,7 +31,8 @@ func split(cells []string, text string, delimiter byte) (_ []string, length int,
 		end := -1
 		if at < len(text) && text[at] == '"' {
 			var cell string
-			if cell, end = quotedCell(text, at, delimiter); end >= 0 {
+			cell, end = quotedCell(text, at, delimiter)
+			if end >= 0 {
 				cells = append(cells, cell)
 			} else if lineEnd := at + lineLength(text[at:]); strings.Count(text[at:lineEnd], `"`) == 1 {
 				return cells, lineEnd, errOpenQuote
@@ -45,7 +46,8 @@ func split(cells []string, text string, delimiter byte) (_ []string, length int,
 			}
 			cells = append(cells, text[at:last])
 		}
-		switch at = end; {
+		at = end
+		switch {
 		case endsLine(text, at) && delimiter == spaces:
 			return joinClocks(cells), at, nil
 		case endsLine(text, at):
@@ -123,7 +125,8 @@ func quotedCell(text string, start int, delimiter byte) (cell string, end int) {
 		if next < 0 {
 			return "", -1
 		}
-		if end += next + 1; end == len(text) || text[end] != '"' {
+		end += next + 1
+		if end == len(text) || text[end] != '"' {
 			break
 		}
 	}

@@ -55,7 +55,8 @@ func (s *Sorter) Add(u *maintain.Update) error {
 	b = order.AppendUint16(order.AppendUint16(b, uint16(len(first))), uint16(len(u.Dst)))
 	b = append(append(append(b, byte(u.Op)), first...), u.Dst...)
 	s.keys = append(s.keys, key{u.Time, uint32(len(s.records)), uint32(len(b))})
-	if s.records = b; len(b) >= runSize {
+	s.records = b
+	if len(b) >= runSize {
 		return s.closeRun()
 	}
 	return nil

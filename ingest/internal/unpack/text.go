@@ -105,7 +105,8 @@ func isLegacy(text io.Reader) (bool, error) {
 				break
 			}
 			_, size := utf8.DecodeRune(chunk[at:])
-			if at += size; size == 1 {
+			at += size
+			if size == 1 {
 				broken++
 			} else {
 				valid++

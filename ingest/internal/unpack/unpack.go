@@ -163,7 +163,8 @@ func (w Walker) undo(ctx context.Context, f File, layer string, open func() (io.
 	if err != nil {
 		return f.damaged(layer, err)
 	}
-	if *f.allowance -= content.Size(); *f.allowance < 0 {
+	*f.allowance -= content.Size()
+	if *f.allowance < 0 {
 		return f.fail(ErrExpands)
 	}
 	return next(ctx, f.inner(layer, content.Reader()))

@@ -33,7 +33,8 @@ func (d Decoder) Append(updates []maintain.Update, text string, now int64) ([]ma
 	for number := 1; text != ""; number++ {
 		var line string
 		line, text, _ = strings.Cut(text, "\n")
-		if line = trimSpace(line); line == "" || isComment(line) {
+		line = trimSpace(line)
+		if line == "" || isComment(line) {
 			continue
 		}
 		updates = append(updates, maintain.Update{Time: now})
@@ -131,7 +132,8 @@ func decodeObject(u *maintain.Update, line string) error {
 
 	switch u.Op {
 	case maintain.Add, maintain.Remove:
-		if u.Src, err = decodeID("src", src); err == nil {
+		u.Src, err = decodeID("src", src)
+		if err == nil {
 			u.Dst, err = decodeID("dst", dst)
 		}
 	case maintain.RemoveVertex, maintain.SetInfluence:

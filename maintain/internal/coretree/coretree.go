@@ -142,7 +142,8 @@ func (t *Trees) seat(v int32, k int, n int32) {
 	if s.node != 0 {
 		old := &t.nodes[s.node]
 		old.weight--
-		if old.member = s.next; s.next == v {
+		old.member = s.next
+		if s.next == v {
 			old.member = -1
 		}
 		t.seats.At(s.prev, k).next = s.next

@@ -18,7 +18,8 @@ func (t *Trees) Raise(k int, moves []layer.Move) {
 		for _, w := range t.graph.Near(m.Vertex) {
 			if n := t.nodeOf(w, k); int64(t.nodes[n].level) > m.From && t.nodes[n].stamp != t.search.stamp {
 				t.nodes[n].stamp = t.search.stamp
-				if t.zip(k, t.nodeOf(m.Vertex, k), n); t.alone(t.nodeOf(m.Vertex, k), int32(m.From)) {
+				t.zip(k, t.nodeOf(m.Vertex, k), n)
+				if t.alone(t.nodeOf(m.Vertex, k), int32(m.From)) {
 					break
 				}
 			}
@@ -56,7 +57,8 @@ func (t *Trees) zip(k int, a, b int32) {
 		if t.nodes[a].level < t.nodes[b].level {
 			a, b = b, a
 		}
-		if a = t.top(a, t.nodes[b].level); a == b {
+		a = t.top(a, t.nodes[b].level)
+		if a == b {
 			return
 		}
 		if t.nodes[a].level == t.nodes[b].level && t.nodes[a].weight > t.nodes[b].weight {

@@ -25,7 +25,8 @@ func (t *Trees) Component(v int32, k, level int) iter.Seq[int32] {
 				if !yield(v) {
 					return
 				}
-				if v = t.seats.At(v, k).next; v == first {
+				v = t.seats.At(v, k).next
+				if v == first {
 					break
 				}
 			}

@@ -148,7 +148,8 @@ func (s *search) claim(n, g int32) int32 {
 
 // merge joins the open group g to other's, and reports whether they were apart.
 func (s *search) merge(g, other int32) bool {
-	if other = s.find(other); other == g {
+	other = s.find(other)
+	if other == g {
 		return false
 	}
 	me := &s.groups[g]

@@ -95,7 +95,8 @@ func (t *Trees) ancestorAt(n, level int32) int32 {
 	if level < 0 {
 		return 0
 	}
-	if n = t.top(n, level); t.nodes[n].level == level {
+	n = t.top(n, level)
+	if t.nodes[n].level == level {
 		return n
 	}
 	between := t.newNode(level, t.nodes[n].parent)

@@ -175,7 +175,8 @@ func stars(centres []int32, near func(int32) []int32) (hubs, leaves []int32, edg
 	for _, role := range centres {
 		hubs, leaves = append(hubs, role/2), append(leaves, near(role/2)...)
 	}
-	if edges = len(leaves); len(centres) > 1 {
+	edges = len(leaves)
+	if len(centres) > 1 {
 		slices.Sort(leaves)
 		leaves = slices.Compact(leaves)
 	}

@@ -48,7 +48,8 @@ func (x *Index) slideDown(core *corner, side int) {
 	core.Assume(side, core.Bar(side))
 	core.Shrink()
 	_, most := core.Slack(side)
-	if core.Require(side, min(need, most)); most >= need {
+	core.Require(side, min(need, most))
+	if most >= need {
 		return
 	}
 	x.slid = true

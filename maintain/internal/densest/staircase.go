@@ -65,7 +65,8 @@ func (x *Index) settle() (searched bool) {
 			share = farOff // a star usually beats every other core by far
 		}
 		if x.probe(gap, share) {
-			if wins++; wins == patience {
+			wins++
+			if wins == patience {
 				x.search()
 				searched = true
 			}
@@ -125,7 +126,8 @@ func (x *Index) uncovered() (pair, bool) {
 			return p, true
 		}
 		x.proven, above = max(x.proven, (at.x-1)*(above-1)), at.y
-		if step.used = x.changes; at.y == 2 {
+		step.used = x.changes
+		if at.y == 2 {
 			return pair{}, false
 		}
 		a = x.best.leastX(at.y - 1)
@@ -181,7 +183,8 @@ func (c *corner) tighten(to pair) {
 		bars[side] -= bars[side] / nearby // room to slide down
 	}
 	for side, need := range needs {
-		if c.RaiseBar(side, bars[side]); need > c.Need(side) {
+		c.RaiseBar(side, bars[side])
+		if need > c.Need(side) {
 			c.Require(side, need)
 		}
 	}

@@ -102,7 +102,8 @@ func (x *Index) levelsAbove(node Node, i int, above []int32) iter.Seq[int64] {
 			}
 			for _, w := range candidates {
 				if level := x.layers.Trees.Level(w, i); level > own && level != last && (!lookUp || x.graph.Adjacent(v, w)) {
-					if last = level; !yield(level) {
+					last = level
+					if !yield(level) {
 						return
 					}
 				}
@@ -123,7 +124,8 @@ func (x *Index) keysFromTop(i int) iter.Seq[int32] {
 func (x *Index) run(key int32, i int) iter.Seq[int32] {
 	return func(yield func(int32) bool) {
 		for v := key; yield(v); {
-			if v = x.runs.At(v, i).next; v == key {
+			v = x.runs.At(v, i).next
+			if v == key {
 				return
 			}
 		}
@@ -151,7 +153,8 @@ func (x *Index) Verify(standing func(v int32) Standing) error {
 		}
 		for key := range x.keysFromTop(i) {
 			for v := range x.run(key, i) {
-				if end--; end < 0 || keyOf[v] != key || keyOf[tree.Order[end]] != key {
+				end--
+				if end < 0 || keyOf[v] != key || keyOf[tree.Order[end]] != key {
 					return fmt.Errorf("tree %d: vertex %d is in another tree vertex than in a rebuild", below+1, v)
 				}
 			}

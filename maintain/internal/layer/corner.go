@@ -140,7 +140,8 @@ func (c *Corner) Gained(role, peer int32, from int) {
 // Lost follows [Ladder.Lower]. It comes after the Unlinks of a batch.
 func (c *Corner) Lost(role, peer int32, to int) {
 	if floor := c.floor[role&1]; to >= floor {
-		if c.trade(role, peer); to == floor {
+		c.trade(role, peer)
+		if to == floor {
 			c.sizes[role&1]--
 			c.leave(role, 0)
 		}

@@ -257,7 +257,8 @@ func (s *Stack) repair(mend func(*Stack, int), moved Moved) {
 			moved(k, l.moves)
 		}
 		// There are many layers, so none may hold on to the memory of one large repair.
-		if l.suspects, l.moves = l.suspects[:0], l.moves[:0]; cap(l.suspects)+cap(l.moves) > 4096 {
+		l.suspects, l.moves = l.suspects[:0], l.moves[:0]
+		if cap(l.suspects)+cap(l.moves) > 4096 {
 			l.suspects, l.moves = nil, nil
 		}
 		if l.high > labelLimit || l.low < -labelLimit {

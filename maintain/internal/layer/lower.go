@@ -25,7 +25,8 @@ func (s *Stack) lower(k int) {
 		if s.Depth(v) <= k || s.cap(l, v, s.rows.At(v, k).support) >= s.rows.At(v, k).level {
 			continue
 		}
-		if drops--; drops < 0 || scans < 0 {
+		drops--
+		if drops < 0 || scans < 0 {
 			members := s.members(k)
 			for _, v := range members {
 				record(v, s.rows.At(v, k).level)
@@ -39,7 +40,8 @@ func (s *Stack) lower(k int) {
 	kept := l.moves[:left]
 	for _, m := range l.moves[left:] {
 		marks[m.Vertex] = 0
-		if m.To = s.rows.At(m.Vertex, k).level; m.To != m.From {
+		m.To = s.rows.At(m.Vertex, k).level
+		if m.To != m.From {
 			kept = append(kept, m)
 		}
 	}
@@ -103,11 +105,13 @@ func (s *Stack) justBelow(v int32, k int) (near []neighbour, found bool) {
 		if level < held {
 			break
 		}
-		if lookups--; lookups < 0 {
+		lookups--
+		if lookups < 0 {
 			return nil, false
 		}
 		if s.scratch.marks[w] == 0 && offer(w) && level < c.level {
-			if support += s.rule.mine(bothWays); s.cap(l, v, support) >= level {
+			support += s.rule.mine(bothWays)
+			if s.cap(l, v, support) >= level {
 				held = level
 			}
 		}
@@ -133,7 +137,8 @@ func (s *Stack) holdable(l *layer, v int32, c *cell, near []neighbour) int64 {
 		}
 		between.Push(minheap.Item{Major: level, Tag: int32(n.way)})
 		for support += s.rule.mine(n.way); len(between) > 0; support -= s.rule.mine(way(between.Pop().Tag)) {
-			if best = max(best, min(s.cap(l, v, support), between[0].Major)); best < between[0].Major {
+			best = max(best, min(s.cap(l, v, support), between[0].Major))
+			if best < between[0].Major {
 				break
 			}
 		}

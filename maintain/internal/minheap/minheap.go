@@ -41,7 +41,8 @@ func (h *Heap) Push(item Item) {
 func (h *Heap) Pop() Item {
 	s := *h
 	least, last := s[0], len(s)-1
-	if *h = s[:last]; last > 0 {
+	*h = s[:last]
+	if last > 0 {
 		h.sink(s[last])
 	}
 	return least

@@ -52,7 +52,8 @@ func eachStep(t *testing.T, check func(t *testing.T, h *history)) {
 						h.insert(e)
 						live = append(live, e)
 					}
-					if check(t, h); t.Failed() {
+					check(t, h)
+					if t.Failed() {
 						t.Fatalf("seed %d, step %d", seed, step)
 					}
 				}

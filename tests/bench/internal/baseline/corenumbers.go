@@ -65,7 +65,8 @@ func (c *coreNumbers) insert(u, v int32) (rose bool) {
 				count++
 			}
 		}
-		if c.slack[v] = count + 1; count <= k {
+		c.slack[v] = count + 1
+		if count <= k {
 			c.evict(v, k)
 			continue
 		}
@@ -91,7 +92,8 @@ func (c *coreNumbers) evict(v, k int32) {
 	for i := 0; i < len(c.stack); i++ {
 		for _, w := range c.g.Near(c.stack[i]) {
 			if c.slack[w] > 0 && !c.evicted[w] {
-				if c.slack[w]--; c.slack[w] <= k+1 {
+				c.slack[w]--
+				if c.slack[w] <= k+1 {
 					c.stack, c.evicted[w] = append(c.stack, w), true
 				}
 			}
@@ -123,7 +125,8 @@ func (c *coreNumbers) delete(u, v int32) {
 		c.recount(v)
 		for _, w := range c.g.Near(v) {
 			if c.of[w] == k {
-				if c.support[w]--; c.support[w] == k-1 {
+				c.support[w]--
+				if c.support[w] == k-1 {
 					c.stack = append(c.stack, w)
 				}
 			}

@@ -109,7 +109,8 @@ func (d *Densest) Insert(e graph.Edge) {
 func (d *Densest) greatest(p pair, side int, e graph.Edge) pair {
 	for {
 		next := p
-		if next[side]++; !d.local.finds(next, e, nil) {
+		next[side]++
+		if !d.local.finds(next, e, nil) {
 			return p
 		}
 		p = next
@@ -124,7 +125,8 @@ func (d *Densest) Delete(e graph.Edge) {
 	}
 	src.degree--
 	dst.degree--
-	if d.shrink(role{source, e.Src}, role{target, e.Dst}); d.size[source] == 0 {
+	d.shrink(role{source, e.Src}, role{target, e.Dst})
+	if d.size[source] == 0 {
 		d.recompute()
 	}
 }

@@ -80,7 +80,8 @@ func (s *localSearch) drop(r role, need pair, e graph.Edge) bool {
 		other := 1 - r.side
 		for _, w := range across(s.g, r) {
 			if at := &s.roles[other][w]; at.state == expanded {
-				if at.degree--; int(at.degree) < need[other] {
+				at.degree--
+				if int(at.degree) < need[other] {
 					at.state = dropped
 					s.shrink = append(s.shrink, role{other, w})
 				}
