@@ -5,7 +5,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/thicket-graph/thicket/internal/dense"
+	"github.com/thicket-graph/thicket/algo/internal/dense"
 )
 
 // DensestOptions says what [Densest] looks for. The zero value asks for the unweighted [x*,y*]-core.

@@ -3,8 +3,8 @@ package algo
 import (
 	"math"
 
-	"github.com/thicket-graph/thicket/internal/dense"
-	"github.com/thicket-graph/thicket/internal/fixed"
+	"github.com/thicket-graph/thicket/algo/internal/dense"
+	"github.com/thicket-graph/thicket/algo/internal/fixed"
 )
 
 // Weights says what an edge counts for, in a degree and in a density.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/thicket-graph/thicket/internal/dense"
+	"github.com/thicket-graph/thicket/algo/internal/dense"
 )
 
 // Pair names the [X,Y]-core: the largest subgraph in which each source's edges

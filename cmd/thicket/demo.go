@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/thicket-graph/thicket/internal/demo"
+	"github.com/thicket-graph/thicket/cmd/thicket/internal/demo"
 	"github.com/thicket-graph/thicket/querysock"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/thicket-graph/thicket/cmd/thicket/internal/replay"
 	"github.com/thicket-graph/thicket/ingest"
-	"github.com/thicket-graph/thicket/internal/replay"
 	"github.com/thicket-graph/thicket/maintain"
 )
 

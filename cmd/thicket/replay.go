@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/thicket-graph/thicket/internal/replay"
+	"github.com/thicket-graph/thicket/cmd/thicket/internal/replay"
 	"github.com/thicket-graph/thicket/internal/rings"
 	"github.com/thicket-graph/thicket/maintain"
 	"github.com/thicket-graph/thicket/querysock"

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/thicket-graph/thicket/internal/replay"
+	"github.com/thicket-graph/thicket/cmd/thicket/internal/replay"
 	"github.com/thicket-graph/thicket/internal/termtext"
 )
 

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/thicket-graph/thicket/cmd/thicket/internal/replay"
+	"github.com/thicket-graph/thicket/cmd/thicket/internal/ui"
 	"github.com/thicket-graph/thicket/ingest"
-	"github.com/thicket-graph/thicket/internal/replay"
-	"github.com/thicket-graph/thicket/internal/ui"
 	"github.com/thicket-graph/thicket/querysock"
 )
 

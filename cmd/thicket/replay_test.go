@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/thicket-graph/thicket/internal/replay"
+	"github.com/thicket-graph/thicket/cmd/thicket/internal/replay"
 	"github.com/thicket-graph/thicket/querysock"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/thicket-graph/thicket/internal/ui"
+	"github.com/thicket-graph/thicket/cmd/thicket/internal/ui"
 	"github.com/thicket-graph/thicket/querysock"
 )
 

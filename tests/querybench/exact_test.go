@@ -243,7 +243,6 @@ func BenchmarkExact(b *testing.B) {
 				for b.Loop() {
 					exactDensity(b.Context(), edges, graph.by)
 				}
-				b.ReportMetric(float64(ratiosTried(b, edges, graph.by)), "ratios")
 			})
 			run := func(name string, solve func(*paperSolver) float64) {
 				b.Run(name, func(b *testing.B) {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/thicket-graph/thicket/algo"
 	"github.com/thicket-graph/thicket/ingest"
-	"github.com/thicket-graph/thicket/internal/dense"
 	"github.com/thicket-graph/thicket/maintain"
 	"github.com/thicket-graph/thicket/querysock"
 )
@@ -116,19 +115,4 @@ func TestWeightedApproximationsAndSkylines(t *testing.T) {
 			t.Errorf("%s: the approximation ratio and the skyline's length are %s, %v; want %s", name, got, err, want)
 		}
 	}
-}
-
-// ratiosTried returns how many values of |S|/|T| an exact search tries.
-func ratiosTried(b *testing.B, edges []algo.Edge, by algo.Weights) int {
-	var weights []float64
-	n := int32(0)
-	for _, e := range edges {
-		n = max(n, e.Src+1, e.Dst+1)
-		if by == algo.EdgeWeights {
-			weights = append(weights, e.Weight)
-		}
-	}
-	g := dense.New(n, len(edges), func(i int) (int32, int32) { return edges[i].Src, edges[i].Dst }, weights)
-	start, _ := g.StartingPair(b.Context())
-	return g.Exact(b.Context(), start).Ratios
 }

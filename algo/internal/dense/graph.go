@@ -6,7 +6,7 @@
 // are numbered or the edges ordered.
 package dense
 
-import "github.com/thicket-graph/thicket/internal/fixed"
+import "github.com/thicket-graph/thicket/algo/internal/fixed"
 
 // side is a role that a vertex can have.
 type side int

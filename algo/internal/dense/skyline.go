@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/thicket-graph/thicket/internal/fixed"
+	"github.com/thicket-graph/thicket/algo/internal/fixed"
 )
 
 // sameProduct is the share by which two products may differ and still be equal:

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/thicket-graph/thicket/internal/fixed"
+	"github.com/thicket-graph/thicket/algo/internal/fixed"
 )
 
 // Pair names the [X,Y]-core.

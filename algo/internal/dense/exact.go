@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/thicket-graph/thicket/internal/fixed"
+	"github.com/thicket-graph/thicket/algo/internal/fixed"
 )
 
 const (

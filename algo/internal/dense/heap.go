@@ -1,6 +1,6 @@
 package dense
 
-import "github.com/thicket-graph/thicket/internal/fixed"
+import "github.com/thicket-graph/thicket/algo/internal/fixed"
 
 type entry struct {
 	degree fixed.Sum

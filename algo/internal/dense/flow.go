@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/thicket-graph/thicket/internal/fixed"
+	"github.com/thicket-graph/thicket/algo/internal/fixed"
 )
 
 // price is what a source and a target cost, in units of weight. A subgraph's

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/thicket-graph/thicket/internal/fixed"
+	"github.com/thicket-graph/thicket/algo/internal/fixed"
 )
 
 // Around a few hubs, real weights make a step of the skyline for each neighbour, and
