@@ -5,7 +5,7 @@ import (
 
 	"github.com/segmentio/kafka-go/sasl"
 
-	"github.com/thicket-graph/thicket/ingest/internal/kafkalog"
+	"github.com/thicket-graph/thicket/internal/kafkalog"
 )
 
 // Cluster says how to reach Kafka.

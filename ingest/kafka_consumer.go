@@ -13,30 +13,6 @@ import (
 	"github.com/thicket-graph/thicket/maintain"
 )
 
-// ConsumerConfig says what a [Consumer] reads.
-type ConsumerConfig struct {
-	Cluster
-	Topic      string
-	Partitions []int  // none: all of them, also those added later
-	Group      string // where [Consumer.Commit] shows progress; it is never read back
-	From       Start  // used only when there are no saved positions
-
-	// SkipGaps goes on from a partition's earliest record, instead of stopping, when
-	// records were deleted before they were read or the topic was recreated.
-	SkipGaps bool
-
-	// Check can reject a record for an update that is otherwise valid. Warn is told of faults and skipped gaps.
-	// Either may be nil, and both are called from several goroutines.
-	Check func(*maintain.Update) error
-	Warn  func(error)
-}
-
-// Start is where to begin a topic. The zero value is its earliest record.
-type Start struct {
-	Latest bool      // after its last record
-	Time   time.Time // at each partition's first record whose Kafka timestamp is no earlier
-}
-
 // Position is how far a partition has been read.
 type Position struct {
 	Partition   int
@@ -50,15 +26,18 @@ type Batch struct {
 	Updates   []maintain.Update // with one Skip for each rejected record
 	Positions []Position        // of the partitions that moved
 	Rejected  []Rejection
+	LeftOut   int // how many good records do not count; they have no update
 }
 
 // Rejection is a record that was skipped.
 type Rejection struct {
+	Topic     string
 	Partition int
 	Offset    int64
 	Time      time.Time // the record's Kafka timestamp
-	Reason    string
-	Value     []byte // its first KiB
+	Reason    string    // the text of Err
+	Err       error     // wraps the error of [ConsumerConfig.Check], if that refused it
+	Value     []byte    // its first KiB
 }
 
 // ConsumerStatus is a consumer's progress, up to the last batch that it has queued.
@@ -93,6 +72,7 @@ var errConnecting = errors.New("connecting to Kafka")
 type Consumer struct {
 	cfg     ConsumerConfig
 	saved   []Position
+	records *recordReader
 	batches chan Batch
 	changed signal // a partition was added, or has news
 	commits groupCommits
@@ -117,7 +97,12 @@ func NewConsumer(cfg ConsumerConfig, saved []Position) (*Consumer, error) {
 	if cfg.Warn == nil {
 		cfg.Warn = func(error) {}
 	}
+	records, err := newRecordReader(&cfg)
+	if err != nil {
+		return nil, err
+	}
 	c := &Consumer{
+		records:  records,
 		cfg:      cfg,
 		batches:  make(chan Batch, queuedBatches),
 		changed:  newSignal(),
@@ -167,6 +152,9 @@ func (c *Consumer) Status() ConsumerStatus {
 		if status.Err == nil || p.fault != nil && errors.Is(status.Err, errConnecting) {
 			status.Err = p.fault
 		}
+	}
+	if status.Err == nil {
+		status.Err = c.records.problem()
 	}
 	status.CaughtUp = status.CaughtUp && status.Err == nil
 	return status

@@ -10,7 +10,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"github.com/thicket-graph/thicket/ingest/internal/kafkalog"
+	"github.com/thicket-graph/thicket/internal/kafkalog"
 	"github.com/thicket-graph/thicket/internal/kafkatest"
 	"github.com/thicket-graph/thicket/maintain"
 )

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/thicket-graph/thicket/ingest/internal/kafkalog"
+	"github.com/thicket-graph/thicket/internal/kafkalog"
 )
 
 // discover watches the topic's partitions, and starts each once.

@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/thicket-graph/thicket/ingest/internal/kafkalog"
+	"github.com/thicket-graph/thicket/internal/kafkalog"
 )
 
 const (

@@ -36,8 +36,10 @@ func (c *Consumer) merge(ctx context.Context) {
 
 		batch, wait := c.nextBatch(cursors)
 		if len(batch.Positions) > 0 {
-			if !send(ctx, c.batches, batch) {
-				return
+			for _, passed := range c.records.pass(batch) {
+				if !send(ctx, c.batches, passed) {
+					return
+				}
 			}
 			c.mu.Lock()
 			for _, k := range cursors {
@@ -142,6 +144,9 @@ func (k *cursor) take(batch *Batch) int {
 	batch.Updates = append(batch.Updates, k.updates[:s.updates]...)
 	if s.rejection != nil {
 		batch.Rejected = append(batch.Rejected, *s.rejection)
+	}
+	if s.leftOut {
+		batch.LeftOut++
 	}
 	k.at.Offset, k.at.Fingerprint, k.moved = s.next, s.fingerprint, true
 	k.steps, k.updates = k.steps[1:], k.updates[s.updates:]

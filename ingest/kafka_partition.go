@@ -7,8 +7,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/thicket-graph/thicket/ingest/internal/kafkalog"
-	"github.com/thicket-graph/thicket/ingest/internal/wire"
+	"github.com/thicket-graph/thicket/internal/kafkalog"
 	"github.com/thicket-graph/thicket/maintain"
 )
 
@@ -52,6 +51,7 @@ type step struct {
 	fingerprint uint64
 	updates     int32
 	size        int32
+	leftOut     bool
 	rejection   *Rejection
 }
 
@@ -112,10 +112,21 @@ func (c *Consumer) doubtEnd(p *partition) {
 
 // decode turns what the reader has fetched into chunks.
 func (c *Consumer) decode(ctx context.Context, reader *kafkalog.Reader, p *partition) error {
-	decoder := wire.Decoder{Check: c.cfg.Check, BareRows: true}
+	decoder := c.records.newDecoder()
 	var filling chunk
 	err := reader.Scan(func(record *kafkalog.Record) bool {
-		filling.add(&decoder, p.id, record)
+		for failures := 0; ; failures++ {
+			err := filling.add(ctx, decoder, record)
+			if err != nil || failures > 0 {
+				c.setFault(&p.fault, err)
+			}
+			if err == nil {
+				break
+			}
+			if !kafkalog.Pause(ctx, failures) {
+				return false
+			}
+		}
 		if filling.size < chunkSize {
 			return true
 		}
@@ -136,25 +147,31 @@ func (c *Consumer) offer(ctx context.Context, p *partition, full chunk) bool {
 }
 
 // add appends a record's updates, or one Skip if any of them is bad.
-func (k *chunk) add(decoder *wire.Decoder, partition int, record *kafkalog.Record) {
+func (k *chunk) add(ctx context.Context, decode recordDecoder, record *kafkalog.Record) error {
 	s := step{time: maintain.Never, next: record.Offset + 1, fingerprint: record.Fingerprint, size: int32(recordOverhead + len(record.Value))}
 	before, err := len(k.updates), record.Err
-	if err == nil && len(record.Value) > 0 {
+	if err == nil && !record.Filler {
 		var updates []maintain.Update
-		updates, err = decoder.Append(k.updates, string(record.Value), recordTime(record))
+		updates, err = decode(ctx, k.updates, record, recordTime(record))
 		if err == nil {
 			k.updates = updates
 		}
 	}
+	if errors.Is(err, errNotYet) || err != nil && ctx.Err() != nil {
+		return err
+	}
+	s.leftOut = errors.Is(err, errLeftOut)
 	for i := before; i < len(k.updates) && s.time == maintain.Never; i++ {
 		if u := &k.updates[i]; u.Op != maintain.SetInfluence {
 			s.time = u.Time
 		}
 	}
-	if err != nil {
+	if err != nil && !s.leftOut {
 		k.updates = append(k.updates, maintain.Update{Op: maintain.Skip})
 		s.rejection = &Rejection{
-			Partition: partition,
+			Topic:     record.Topic,
+			Partition: record.Partition,
+			Err:       err,
 			Offset:    record.Offset,
 			Time:      time.Unix(0, recordTime(record)).UTC(),
 			Reason:    err.Error(),
@@ -164,6 +181,7 @@ func (k *chunk) add(decoder *wire.Decoder, partition int, record *kafkalog.Recor
 	s.updates = int32(len(k.updates) - before)
 	k.steps = append(k.steps, s)
 	k.size += int(s.size)
+	return nil
 }
 
 // recordTime is the time of updates that give none, in Unix nanoseconds.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/thicket-graph/thicket/ingest/internal/kafkalog"
+	"github.com/thicket-graph/thicket/internal/kafkalog"
 	"github.com/thicket-graph/thicket/maintain"
 )
 

@@ -35,9 +35,10 @@ var (
 	errMalformed = errors.New("malformed record")
 )
 
-// Record is an entry of a partition. One that only takes up offsets, such as
-// a transaction marker, an aborted record or a compacted range, has no Value.
+// Record is an entry of a partition.
 type Record struct {
+	Topic      string
+	Partition  int
 	Offset     int64
 	Time       int64 // Unix milliseconds; negative if it has none
 	Key, Value []byte
@@ -45,6 +46,56 @@ type Record struct {
 
 	// Fingerprint tells the record from another at its offset. It is 0 where the record itself is gone.
 	Fingerprint uint64
+
+	// Filler marks an entry that only takes up offsets: a transaction's marker, an aborted record or a compacted range.
+	Filler bool
+
+	headers []byte // as they are in the log
+}
+
+// Headers yields the record's headers, each as its name and value.
+func (r *Record) Headers() iter.Seq2[[]byte, []byte] {
+	return func(yield func(name, value []byte) bool) {
+		fields := fields{rest: r.headers}
+		for range fields.number() {
+			name, value := fields.bytes(), fields.bytes()
+			if fields.cut || !yield(name, value) {
+				return
+			}
+		}
+	}
+}
+
+// Header returns the value of the last header of that name.
+func (r *Record) Header(name string) (value []byte, found bool) {
+	for key, v := range r.Headers() {
+		if string(key) == name {
+			value, found = v, true
+		}
+	}
+	return value, found
+}
+
+// AddHeader gives the record one more header.
+func (r *Record) AddHeader(name string, value []byte) {
+	old := fields{rest: r.headers}
+	headers := binary.AppendVarint(nil, old.number()+1)
+	r.headers = appendField(appendField(append(headers, old.rest...), []byte(name)), value)
+}
+
+// appendField appends bytes after their length, which is -1 for nil.
+func appendField(to, field []byte) []byte {
+	if field == nil {
+		return binary.AppendVarint(to, -1)
+	}
+	return append(binary.AppendVarint(to, int64(len(field))), field...)
+}
+
+// Clone returns a copy that shares no memory with the record.
+func (r *Record) Clone() Record {
+	clone := *r
+	clone.Key, clone.Value, clone.headers = bytes.Clone(r.Key), bytes.Clone(r.Value), bytes.Clone(r.headers)
+	return clone
 }
 
 // batches yields the whole batches in an answer. The broker may cut the last one short.
@@ -108,6 +159,7 @@ func (s *scanner) scan(answer *fetched, yield func(*Record) bool) error {
 			if attributes.Control() && isAbort(record.Key) {
 				delete(aborted, batch.ProducerID)
 			}
+			record.Filler = hidden
 			if hidden {
 				record.Value, record.Err = nil, nil
 			}
@@ -117,7 +169,7 @@ func (s *scanner) scan(answer *fetched, yield func(*Record) bool) error {
 			}
 		}
 		// Compaction can take a batch's last records, or all of them.
-		if reached < last && !yield(&Record{Offset: last}) {
+		if reached < last && !yield(&Record{Offset: last, Filler: true}) {
 			return nil
 		}
 	}
@@ -188,6 +240,7 @@ func (s *scanner) read(batch *kmsg.RecordBatch, record *Record) error {
 		record.Time = batch.MaxTimestamp
 	}
 	record.Key, record.Value, record.Err = fields.bytes(), fields.bytes(), nil
+	record.headers = fields.rest
 	if size > MaxRecordSize {
 		record.Err = fmt.Errorf("the record is %d bytes, and the limit is %d", size, MaxRecordSize)
 	} else if fields.cut {

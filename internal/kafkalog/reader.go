@@ -29,6 +29,7 @@ func (e *GapError) Error() string {
 // Reader follows one partition's committed records.
 type Reader struct {
 	client    *Client
+	topic     string
 	partition int
 
 	offset      int64  // of the next record
@@ -40,7 +41,7 @@ type Reader struct {
 
 // NewReader returns a reader that stands at offset 0.
 func (c *Client) NewReader(partition int) *Reader {
-	return &Reader{client: c, partition: partition}
+	return &Reader{client: c, topic: c.topic, partition: partition}
 }
 
 // MoveTo puts the reader at an offset, which must follow a record with that fingerprint, unless it is 0.
@@ -83,6 +84,7 @@ func (r *Reader) Scan(yield func(*Record) bool) error {
 			return true
 		}
 		r.offset, r.fingerprint = record.Offset+1, record.Fingerprint
+		record.Topic, record.Partition = r.topic, r.partition
 		return yield(record)
 	})
 	if err != nil {
