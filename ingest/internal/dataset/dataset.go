@@ -7,6 +7,7 @@ package dataset
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -77,7 +78,7 @@ func (d *Dataset) read(ctx context.Context, paths []string, s Settings) error {
 func (d *Dataset) readFile(ctx context.Context, f unpack.File, s Settings) error {
 	expect := table.Expectation{IsHeader: s.Columns.Mentions}
 	if s.Influence {
-		expect = table.Expectation{IsHeader: columns.NamesInfluence, Influence: true}
+		expect = table.Expectation{IsHeader: columns.NamesInfluence, IsValue: isNumber}
 	}
 	t, err := table.Open(f, expect)
 	if err != nil {
@@ -97,4 +98,9 @@ func (d *Dataset) readFile(ctx context.Context, f unpack.File, s Settings) error
 		d.untimed = f.Name
 	}
 	return nil
+}
+
+func isNumber(token json.Token) bool {
+	_, ok := token.(json.Number)
+	return ok
 }

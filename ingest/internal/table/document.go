@@ -89,7 +89,7 @@ func skipValue(decoder *json.Decoder, token json.Token, visit func(string)) (err
 }
 
 // openMap reads {"ann": 0.7, "bob": 0.2} as two columns. It returns nil if the file is no such object.
-func openMap(f unpack.File) *Table {
+func openMap(f unpack.File, isValue func(json.Token) bool) *Table {
 	t := &Table{Format: "JSON", Unit: "key", Names: []string{"vertex", "value"}}
 	t.scan = func(_ []int, visit func(*Row) error) error {
 		decoder, row := newDecoder(f), &Row{Cells: make([]string, 2)}
@@ -99,12 +99,11 @@ func openMap(f unpack.File) *Table {
 		for decoder.More() {
 			key, _ := decoder.Token() // its error comes again with the value
 			value, err := decoder.Token()
-			number, isNumber := value.(json.Number)
 			row.Cells[0], _ = key.(string)
-			if err != nil || !isNumber || row.Cells[0] == "value" {
+			if err != nil || !isValue(value) || row.Cells[0] == "value" {
 				return errNotAMap
 			}
-			row.Cells[1], row.Number = string(number), row.Number+1
+			row.Cells[1], row.Number = fmt.Sprint(value), row.Number+1
 			if err := visit(row); err != nil {
 				return err
 			}

@@ -69,8 +69,8 @@ func isAside(text string) bool {
 
 // Expectation is what the caller knows of a file beforehand.
 type Expectation struct {
-	IsHeader  func(cells []string) bool // are these the names that the user has given?
-	Influence bool                      // it holds vertices and values, not edges
+	IsHeader func(cells []string) bool // are these the names that the user has given?
+	IsValue  func(json.Token) bool     // if set, it holds vertices and such values, not edges
 }
 
 // Open works out a file's format.
@@ -84,8 +84,8 @@ func Open(f unpack.File, expect Expectation) (*Table, error) {
 			return nil, errors.New(impostor.what)
 		}
 	}
-	if expect.Influence && strings.HasPrefix(head, "{") {
-		if t := openMap(f); t != nil {
+	if expect.IsValue != nil && strings.HasPrefix(head, "{") {
+		if t := openMap(f, expect.IsValue); t != nil {
 			return t, nil
 		}
 	}
