@@ -105,7 +105,11 @@ func (e *Engine) Check(u *Update) error {
 //
 // Larger batches cost less for each update: the indexes see only the net change,
 // and are built afresh when that is a large part of the graph.
-func (e *Engine) Apply(updates []Update) error {
+func (e *Engine) Apply(updates []Update) error { return e.ApplyNoting(updates, nil) }
+
+// ApplyNoting is [Engine.Apply] that also calls outdated, unless that is nil, with the index of
+// each update that counts toward [Stats.Outdated]. The function must not call the engine.
+func (e *Engine) ApplyNoting(updates []Update, outdated func(i int)) error {
 	for i := range updates {
 		if err := e.Check(&updates[i]); err != nil {
 			return fmt.Errorf("update %d: %w", i+1, err)
@@ -114,10 +118,43 @@ func (e *Engine) Apply(updates []Update) error {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	for i := range updates {
+		before := e.ledger.outdated
 		e.ledger.apply(&updates[i])
+		if outdated != nil && e.ledger.outdated != before {
+			outdated(i)
+		}
 	}
 	e.endBatch()
 	return nil
+}
+
+// Erase forgets a vertex wholly: its edges, its remembered removes and its given influence. The next
+// [Engine.TakeChanges] drops their saved records. It does not count toward Seq, and a later
+// update may bring the ID back. It reports whether anything was known of the vertex.
+func (e *Engine) Erase(id string) bool {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	l := e.ledger
+	v, known := l.accounts.slots[id]
+	if !known {
+		return false
+	}
+	for ends, i := range l.pairs.slots {
+		if ends.Src == v || ends.Dst == v {
+			l.set(i, absent, Never, weight{})
+		}
+	}
+	a := l.editAccount(v)
+	a.given, a.removedAt = 0, Never
+	kept := l.expiry
+	l.expiry = nil
+	for _, item := range kept {
+		if item.ID >= 0 && l.pairs.At(item.ID).state != absent || item.ID < 0 && item.ID != ^v {
+			l.expiry.Push(item)
+		}
+	}
+	e.endBatch()
+	return true
 }
 
 // Advance moves the clock forward to a time in Unix nanoseconds. It is a Tick that does not count toward Seq.

@@ -68,7 +68,7 @@ func (l *ledger) takeChanges() Changes {
 			p.flags |= saved
 			c.Pairs = append(c.Pairs, PairState{
 				Src: l.accounts.At(p.Src).id, Dst: l.accounts.At(p.Dst).id,
-				Time: p.time, Weight: p.weight, Removed: p.state == removed,
+				Time: p.time, Weight: p.weight.positive, Negative: p.weight.negative, Removed: p.state == removed,
 			})
 		}
 	}
@@ -130,7 +130,7 @@ func (l *ledger) loadPair(s PairState) error {
 	if s.Removed {
 		state = removed
 	}
-	l.set(i, state, s.Time, s.Weight)
+	l.set(i, state, s.Time, weight{s.Weight, s.Negative})
 	l.pairs.Edit(i).flags |= saved
 	return nil
 }

@@ -36,10 +36,13 @@ type ledger struct {
 type pair struct {
 	graph.Edge
 	time   int64
-	weight float64
+	weight weight
 	state  uint8
 	flags  flags
 }
+
+// weight keeps apart what was given above and below zero.
+type weight struct{ positive, negative float64 }
 
 const (
 	absent = iota
@@ -119,7 +122,7 @@ func (l *ledger) apply(u *Update) {
 	case u.Src == u.Dst:
 		l.selfLoops++
 	case u.Op == Add:
-		l.add(graph.Edge{Src: l.account(u.Src), Dst: l.account(u.Dst)}, u.Time, max(u.Weight, 0))
+		l.add(graph.Edge{Src: l.account(u.Src), Dst: l.account(u.Dst)}, u.Time, weight{max(u.Weight, 0), min(u.Weight, 0)})
 	default:
 		l.remove(graph.Edge{Src: l.account(u.Src), Dst: l.account(u.Dst)}, u.Time)
 		l.expire()
@@ -146,17 +149,17 @@ func (l *ledger) banned(e graph.Edge, time int64) bool {
 	return time < l.accounts.At(e.Src).removedAt || time < l.accounts.At(e.Dst).removedAt
 }
 
-func (l *ledger) add(e graph.Edge, time int64, weight float64) {
+func (l *ledger) add(e graph.Edge, time int64, w weight) {
 	i := l.pair(e)
 	switch p := l.pairs.At(i); {
 	case l.banned(e, time):
 		l.outdated++
 	case l.sum && p.state == live:
-		l.set(i, live, max(time, p.time), p.weight+weight)
+		l.set(i, live, max(time, p.time), weight{p.weight.positive + w.positive, p.weight.negative + w.negative})
 	case time < p.time || l.window > 0 && time <= l.horizon():
 		l.outdated++
 	default:
-		l.set(i, live, time, weight)
+		l.set(i, live, time, w)
 	}
 }
 
@@ -164,7 +167,7 @@ func (l *ledger) remove(e graph.Edge, time int64) {
 	if i := l.pair(e); time < l.pairs.At(i).time || l.banned(e, time) {
 		l.outdated++
 	} else {
-		l.set(i, removed, time, 0)
+		l.set(i, removed, time, weight{})
 	}
 }
 
@@ -176,7 +179,7 @@ func (l *ledger) removeVertex(v int32, time int64) {
 	l.ban(v, time)
 	for i := range l.livePairs(v) {
 		if time >= l.pairs.At(i).time {
-			l.set(i, removed, time, 0)
+			l.set(i, removed, time, weight{})
 		}
 	}
 }
@@ -191,10 +194,10 @@ func (l *ledger) ban(v int32, time int64) {
 }
 
 // set changes pair i. Its time never falls, but for Never when it becomes absent.
-func (l *ledger) set(i int32, state uint8, time int64, weight float64) {
+func (l *ledger) set(i int32, state uint8, time int64, w weight) {
 	p := l.pairs.Edit(i)
 	was := p.state
-	p.state, p.time, p.weight = state, time, weight
+	p.state, p.time, p.weight = state, time, w
 	l.journal.notePair(i, p)
 	if p.flags&queued == 0 && (state == removed || state == live && l.window > 0) {
 		p.flags |= queued
@@ -259,7 +262,7 @@ func (l *ledger) expire() {
 			l.expiry.Push(minheap.Item{Major: p.time, ID: i})
 		default:
 			l.pairs.Edit(i).flags &^= queued
-			l.set(i, absent, Never, 0)
+			l.set(i, absent, Never, weight{})
 		}
 	}
 }

@@ -24,6 +24,7 @@ type PairState struct {
 	Src, Dst  string
 	Time      int64 // Unix nanoseconds
 	Weight    float64
+	Negative  float64 // what was given below zero, which Weight leaves out: 0 or less
 	Removed   bool
 	Forgotten bool // the pair no longer needs a record
 }

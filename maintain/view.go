@@ -21,6 +21,9 @@ func (v *View) State() State { return v.engine.state() }
 // same vertex numbers. It copies nothing at first; later updates copy what they change.
 func (v *View) Freeze() *Frozen { return v.engine.freeze() }
 
+// Peek is [View.Freeze] for a result that is valid only as long as the View. It costs later updates nothing.
+func (v *View) Peek() *Frozen { return v.engine.freeze() }
+
 // Graph returns the live graph, which is valid as long as the View.
 func (v *View) Graph() algo.Graph { return &v.engine.indexes.graph }
 
@@ -117,6 +120,8 @@ type Edge struct {
 	Src, Dst string
 	Time     int64 // of its last add, in Unix nanoseconds
 	Weight   float64
+	// GivenWeight is the weight as it was given, or the sum of those. Unlike Weight, it may be negative.
+	GivenWeight float64
 }
 
 // EdgesBetween lists the live edges from any of the sources to any of the targets.
@@ -137,7 +142,7 @@ func (v *View) EdgesBetween(sources, targets []string) []Edge {
 		for _, dst := range v.engine.indexes.graph.Out(src) {
 			if isTarget[dst] {
 				p := pairs.At(pairs.slots[graph.Edge{Src: src, Dst: dst}])
-				edges = append(edges, Edge{id, v.ID(dst), p.time, p.weight})
+				edges = append(edges, Edge{id, v.ID(dst), p.time, p.weight.positive, p.weight.positive + p.weight.negative})
 			}
 		}
 	}

@@ -93,14 +93,14 @@ func checkListed(edges int) error {
 }
 
 func frozenEdgeList(frozen *maintain.Frozen, edges []algo.Edge) []Edge {
-	return edgeList(each(edges, func(e algo.Edge) maintain.Edge {
-		return maintain.Edge{Src: frozen.ID(e.Src), Dst: frozen.ID(e.Dst), Time: e.Time, Weight: e.Weight}
-	}))
+	return edgeList(each(edges, frozen.Describe))
 }
 
 // edgeList sorts by source, then target.
 func edgeList(edges []maintain.Edge) []Edge {
-	list := each(edges, func(e maintain.Edge) Edge { return Edge{e.Src, e.Dst, time.Unix(0, e.Time).UTC(), e.Weight} })
+	list := each(edges, func(e maintain.Edge) Edge {
+		return Edge{Src: e.Src, Dst: e.Dst, Time: time.Unix(0, e.Time).UTC(), Weight: e.Weight}
+	})
 	slices.SortFunc(list, func(a, b Edge) int { return cmp.Or(strings.Compare(a.Src, b.Src), strings.Compare(a.Dst, b.Dst)) })
 	return list
 }
