@@ -130,6 +130,16 @@ func (c *Client) Rings(ctx context.Context, q RingsQuery) (Rings, error) {
 	return ask[Rings](ctx, c, "/v1/rings", q)
 }
 
+// Surges returns the surges of the latest detection.
+func (c *Client) Surges(ctx context.Context, q SurgesQuery) (Surges, error) {
+	return ask[Surges](ctx, c, "/v1/surges", q)
+}
+
+// Risk returns accounts with their risks.
+func (c *Client) Risk(ctx context.Context, q RiskQuery) (Risk, error) {
+	return ask[Risk](ctx, c, "/v1/risk", q)
+}
+
 // Alerts returns stored alerts.
 func (c *Client) Alerts(ctx context.Context, q AlertsQuery) (Alerts, error) {
 	return ask[Alerts](ctx, c, "/v1/alerts", q)

@@ -32,6 +32,10 @@ type Options struct {
 
 	// Rings gives the latest detection. /v1/vertex calls it too.
 	Rings func(context.Context) (Rings, error)
+	// Surges gives those of the latest detection.
+	Surges func(context.Context) (Surges, error)
+	// Risk answers a query that the handler has checked.
+	Risk func(context.Context, RiskQuery) (Risk, error)
 	// Alerts lists stored alerts, oldest first.
 	Alerts func(Span) ([]Alert, error)
 	// History lists recorded snapshots of the densest core, oldest first, with at least that many IDs of each set.

@@ -37,6 +37,9 @@ func cutAlert(a Alert, limit Limit) Alert {
 	if a.Ring != nil {
 		a.Ring = new(a.Ring.Cut(int(limit)))
 	}
+	if a.Surge != nil {
+		a.Surge = new(a.Surge.Cut(int(limit)))
+	}
 	if a.Joined != nil {
 		a.Joined = new(a.Joined.cut(limit))
 	}

@@ -22,6 +22,12 @@ type Ring struct {
 	Sources  Set     `json:"sources"`
 	Targets  Set     `json:"targets"`
 
+	// Lockstep is 0 if each target's edges are as spread in time as everyone's,
+	// and rises by 1 each time that they are e times closer together.
+	Lockstep float64 `json:"lockstep"`
+	// Standing marks one of the site's own groups, as opposed to a campaign.
+	Standing bool `json:"standing"`
+
 	// The edges date from FirstSeen to LastSeen, and the middle 80% of them
 	// from BusyFrom to BusyUntil.
 	FirstSeen time.Time `json:"first_seen"`
@@ -82,6 +88,9 @@ const (
 	RingOpened   AlertKind = "ring_opened"
 	RingGrew     AlertKind = "ring_grew"
 	RingClosed   AlertKind = "ring_closed"
+	SurgeOpened  AlertKind = "surge_opened"
+	SurgeGrew    AlertKind = "surge_grew"
+	SurgeClosed  AlertKind = "surge_closed"
 	DensityAbove AlertKind = "density_above"
 	DensityBelow AlertKind = "density_below"
 )
@@ -97,7 +106,12 @@ type Alert struct {
 	// Ring is the ring now or, if it closed, at its last alert. Long lists of
 	// IDs are cut, so that an alert fits in a Kafka record.
 	Ring *Ring `json:"ring,omitempty"`
-	// Joined and Left are the accounts that a ring that grew has gained and
+	// Surge is the same for a surge.
+	Surge *Surge `json:"surge,omitempty"`
+	// Reason says why either closed: its edges "expired" or were "removed", its
+	// accounts are "ignored", or it was "displaced" by too many others.
+	Reason string `json:"reason,omitempty"`
+	// Joined and Left are the accounts that one that grew has gained and
 	// lost since its last alert.
 	Joined *Set `json:"joined,omitempty"`
 	Left   *Set `json:"left,omitempty"`
@@ -115,11 +129,22 @@ func (a Alert) String() string {
 		return fmt.Sprintf("the densest core's density rose to %.2f, past %g", a.Density, a.Threshold)
 	case a.Kind == DensityBelow:
 		return fmt.Sprintf("the densest core's density fell to %.2f, under %g", a.Density, a.Threshold)
+	case a.Surge != nil && a.Kind == SurgeClosed:
+		return closedText(a.Surge.ID, a.Reason)
+	case a.Surge != nil:
+		return fmt.Sprintf("%s %s: %s, score %.0f", a.Surge.ID, strings.TrimPrefix(string(a.Kind), "surge_"), a.Surge.Evidence(), a.Surge.Score)
 	case r == nil:
 		return string(a.Kind)
 	case a.Kind == RingClosed:
-		return r.ID + " closed"
+		return closedText(r.ID, a.Reason)
 	}
 	return fmt.Sprintf("%s %s: %d sources, %d targets, %d edges where %.1f are expected, score %.0f",
 		r.ID, strings.TrimPrefix(string(a.Kind), "ring_"), r.Sources.Size, r.Targets.Size, r.Edges, r.Expected, r.Score)
+}
+
+func closedText(id, reason string) string {
+	if reason == "" {
+		return id + " closed"
+	}
+	return id + " closed: " + reason
 }

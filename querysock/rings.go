@@ -8,7 +8,7 @@ import (
 
 func (h *Handler) rings(ctx context.Context, q RingsQuery) (Rings, error) {
 	if h.options.Rings == nil {
-		return Rings{}, Errorf(CodeWrongMode, "rings are not being detected: add rings to --indexes")
+		return Rings{}, notDetecting("rings are")
 	}
 	found, err := h.options.Rings(ctx)
 	if err != nil {

@@ -26,6 +26,8 @@ func routeTable() []route {
 		get("/v1/closest", "The most cohesive community that holds some vertices, and lies closest to them", (*Handler).closest),
 		get("/v1/vertex", "A vertex's degrees, cores, influence and rings", (*Handler).vertex),
 		get("/v1/rings", "Groups that are denser than their members' degrees explain", (*Handler).rings),
+		get("/v1/surges", "Targets that gain sources which are unlike everyone else's", (*Handler).surges),
+		get("/v1/risk", "The risk of some accounts, of the riskiest, or of all", (*Handler).risk),
 		get("/v1/alerts", "Stored alerts", (*Handler).alerts),
 		get("/v1/history", "Recorded snapshots of the densest core", (*Handler).history),
 		get("/v1/rejected", "Kafka records that were skipped, and why", (*Handler).rejected),

@@ -22,6 +22,14 @@ var exporters = map[string]exporter{"csv": exportCSV, "graphml": exportGraphML, 
 // subgraph is the edges of one block, community or ring.
 type subgraph = []querysock.Edge
 
+func exportAnswer(out io.Writer, answer any, export exporter) {
+	if risk, ok := answer.(*querysock.Risk); ok {
+		exportRisk(out, risk)
+	} else {
+		export(out, subgraphsOf(answer))
+	}
+}
+
 func subgraphsOf(answer any) (all []subgraph) {
 	switch a := answer.(type) {
 	case *querysock.Core:
@@ -41,6 +49,10 @@ func subgraphsOf(answer any) (all []subgraph) {
 	case *querysock.Rings:
 		for _, ring := range a.Rings {
 			all = append(all, ring.EdgeList)
+		}
+	case *querysock.Surges:
+		for _, surge := range a.Surges {
+			all = append(all, surge.EdgeList)
 		}
 	}
 	return all

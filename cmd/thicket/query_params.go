@@ -43,10 +43,7 @@ func addParamFlags(cmd *cobra.Command, query reflect.Type) *paramFlags {
 		switch {
 		case p.Name == "vertex":
 			flag.Hidden = true
-			cmd.Use += " VERTEX"
-			if p.Type.Kind() == reflect.Slice {
-				cmd.Use += "..."
-			}
+			cmd.Use += " " + vertexUsage(p)
 		case p.Name == "limit":
 			flag.Usage += "; a table shows " + strconv.Itoa(idsInTables) + " unless this is given"
 		case p.Required:
@@ -58,6 +55,17 @@ func addParamFlags(cmd *cobra.Command, query reflect.Type) *paramFlags {
 		}
 	}
 	return f
+}
+
+func vertexUsage(p params.Param) string {
+	usage := "VERTEX"
+	if p.Type.Kind() == reflect.Slice {
+		usage += "..."
+	}
+	if !p.Required {
+		return "[" + usage + "]"
+	}
+	return usage
 }
 
 func flagName(param string) string { return strings.ReplaceAll(param, "_", "-") }

@@ -43,6 +43,12 @@ var queries = []query{
 	{"rings", "Groups that are denser than their members' degrees explain", asks[querysock.RingsQuery]((*table).rings), "rings", []string{
 		"", "--top 1 --format csv > ring.csv", "--file follows.csv --window 30d",
 	}},
+	{"surges", "Targets that gain sources which are unlike everyone else's", asks[querysock.SurgesQuery]((*table).surges), "rings", []string{
+		"", "--top 1 --format csv > surge.csv", "--file follows.csv --window 30d",
+	}},
+	{"risk", "The risk of some accounts, of the riskiest, or of all", asks[querysock.RiskQuery]((*table).risk), "icp,forest,rings", []string{
+		"ann bob", "--top 50", "--all --format csv > features.csv", "--file follows.csv --labels verdicts.csv",
+	}},
 	{"alerts", "Stored alerts", asks[querysock.AlertsQuery]((*table).alerts), "", []string{"", "--from 2026-03-01 --count 1000 --json"}},
 	{"history", "Recorded snapshots of the densest core", asks[querysock.HistoryQuery]((*table).history), "", []string{"--count 24", "--from 2026-03-01 --until 2026-03-02"}},
 	{"rejected", "Kafka records that were skipped, and why", asks[querysock.RejectedQuery]((*table).rejected), "", []string{"--count 10"}},
@@ -56,6 +62,17 @@ func (q query) path() string {
 		return "/" + q.name
 	}
 	return "/v1/" + q.name
+}
+
+// exports lists the formats that the query has beside a table and JSON.
+func (q query) exports() []string {
+	if _, hasEdges := q.params.FieldByName("EdgeList"); hasEdges {
+		return []string{"csv", "graphml", "dot"}
+	}
+	if q.name == "risk" {
+		return []string{"csv"}
+	}
+	return nil
 }
 
 // wireTypes is what follows from the types of a route's query and answer.
@@ -72,7 +89,7 @@ func asks[Query, Answer any](rows func(*table, *Answer)) wireTypes {
 			return err
 		}
 		if export != nil {
-			export(out, subgraphsOf(answer))
+			exportAnswer(out, answer, export)
 			return nil
 		}
 		t := newTable(out)

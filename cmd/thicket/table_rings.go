@@ -14,7 +14,10 @@ func (t *table) rings(answer *querysock.Rings) {
 		if i > 0 {
 			t.gap()
 		}
-		t.row(ringName(i+1, r.ID), fmt.Sprintf("score %.0f, density %.2f", r.Score, r.Density))
+		t.row(ringName(i+1, r.ID), fmt.Sprintf("score %.0f, density %.2f, lockstep %.1f", r.Score, r.Density, r.Lockstep))
+		if r.Standing {
+			t.row("standing", "it looks like one of the site's own groups")
+		}
 		t.row("edges", fmt.Sprintf("%d where %.1f are expected, a lift of %.1f", r.Edges, r.Expected, r.Lift))
 		t.row("made", cellText(r.FirstSeen)+" to "+cellText(r.LastSeen))
 		t.row("80% of them", cellText(r.BusyFrom)+" to "+cellText(r.BusyUntil))
@@ -45,9 +48,11 @@ func (t *table) ringMembers(members []querysock.RingMember) {
 	}
 }
 
-func ringName(rank int, id string) string {
+func ringName(rank int, id string) string { return rankedName("ring", rank, id) }
+
+func rankedName(kind string, rank int, id string) string {
 	if id == "" {
-		return fmt.Sprintf("ring %d", rank)
+		return fmt.Sprintf("%s %d", kind, rank)
 	}
-	return fmt.Sprintf("ring %d (%s)", rank, id)
+	return fmt.Sprintf("%s %d (%s)", kind, rank, id)
 }
