@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"sync/atomic"
@@ -9,8 +10,8 @@ import (
 	"github.com/thicket-graph/thicket/maintain"
 )
 
-// tooNew is in the reason for each rejection that hangs on the wall clock.
-const tooNew = "more than --max-skew"
+// errTooNew is in each rejection that hangs on the wall clock.
+var errTooNew = errors.New("more than --max-skew")
 
 // admission decides whether an update may reach the engine. It is safe for concurrent use.
 type admission struct {
@@ -27,7 +28,7 @@ func (a *admission) check(u *maintain.Update) error {
 	latest := now + min(int64(a.maxSkew), math.MaxInt64-now)
 	a.latest.Store(latest)
 	if u.Time > latest {
-		return fmt.Errorf("time: %s is %s (%s) in the future", time.Unix(0, u.Time).UTC().Format(time.RFC3339), tooNew, a.maxSkew)
+		return fmt.Errorf("time: %s is %w (%s) in the future", time.Unix(0, u.Time).UTC().Format(time.RFC3339), errTooNew, a.maxSkew)
 	}
 	return nil
 }

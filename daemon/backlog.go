@@ -27,7 +27,7 @@ func (w *writer) gatherRecords(first ingest.Batch) []ingest.Batch {
 		room = max(2*maxBatch, edges/2)
 	}
 	parts, maxParts := []ingest.Batch{first}, room/updatesPerPart
-	for room = min(room, w.MaxEdges-edges) - len(first.Updates); room > 0 && len(parts) < maxParts; {
+	for room = min(room, w.maxEdges-edges) - len(first.Updates); room > 0 && len(parts) < maxParts; {
 		next, ok := w.topic.next()
 		if !ok {
 			break

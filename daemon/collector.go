@@ -1,7 +1,6 @@
 package daemon
 
 import (
-	"strconv"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -9,32 +8,33 @@ import (
 	"github.com/thicket-graph/thicket/maintain"
 )
 
-// A stateCollector reads the daemon's state at each scrape. Until the store is loaded it has only
-// thicket_ready to give.
-type stateCollector struct{ *daemon }
+// A collector reads some state at each scrape.
+type collector func(scrape)
 
 // Describe describes nothing, which tells the registry that the set of metrics varies.
-func (stateCollector) Describe(chan<- *prometheus.Desc) {}
+func (collector) Describe(chan<- *prometheus.Desc) {}
 
-func (c stateCollector) Collect(out chan<- prometheus.Metric) {
-	s, loaded := scrape(out), c.loaded.Load()
-	ready := 0.0
-	if loaded && c.problem() == nil {
+func (c collector) Collect(out chan<- prometheus.Metric) { c(out) }
+
+// collect has only thicket_ready to give until the store is loaded.
+func (g *graph) collect(s scrape) {
+	loaded, ready := g.loaded.Load(), 0.0
+	if loaded && g.problem() == nil {
 		ready = 1
 	}
 	s.gauge("ready", "1 if the store is loaded and updates are being taken.", ready)
 	if loaded {
-		c.collectGraph(s)
-		c.collectInput(s)
-		c.collectFindings(s)
+		g.collectGraph(s)
+		g.collectInput(s)
+		g.collectFindings(s)
 	}
 }
 
-func (c stateCollector) collectGraph(s scrape) {
-	state, stats := c.engine.State(), c.engine.Stats()
+func (g *graph) collectGraph(s scrape) {
+	state, stats := g.engine.State(), g.engine.Stats()
 	s.gauge("vertices", "Vertices with a live edge.", float64(state.Vertices))
 	s.gauge("edges", "Live edges.", float64(state.Edges))
-	s.gauge("max_edges", "The number of live edges at which updates stop.", float64(c.MaxEdges))
+	s.gauge("max_edges", "The number of live edges at which updates stop.", float64(g.config.MaxEdges))
 	if !state.Clock.IsZero() {
 		s.gauge("clock_seconds", "The graph's clock, in Unix time.", float64(state.Clock.UnixMilli())/1e3)
 	}
@@ -52,38 +52,46 @@ func (c stateCollector) collectGraph(s scrape) {
 	s.gauge("influence_lag", "Updates since influence was last current.", float64(state.Seq-state.InfluenceSeq))
 }
 
-func (c stateCollector) collectInput(s scrape) {
-	skipped := c.writer.skipped()
+func (g *graph) collectInput(s scrape) {
+	skipped := g.writer.skipped()
 	for reason, count := range map[string]uint64{"self_loop": skipped.SelfLoops, "outdated": skipped.Outdated, "rejected": skipped.Rejected} {
 		s.counter("updates_skipped_total", "Updates that changed no edge, since the store was made.", float64(count), "reason", reason)
 	}
-	if c.topic != nil {
-		for _, p := range c.topic.partitions() {
-			s.gauge("kafka_lag", "Records in a partition that are not yet applied.", float64(p.Lag), "partition", strconv.Itoa(p.Partition))
-		}
+	if g.topic != nil {
+		g.topic.collect(s)
 	}
+	s.counter("updates_held_total", "Updates that took effect at the clock's time, since their own would have expired much of the window.", float64(g.writer.status().held))
 	age := 0.0
-	if writer := c.writer.status(); writer.checkpointSeq < c.engine.State().Seq {
+	if writer := g.writer.status(); writer.checkpointSeq < g.engine.State().Seq {
 		age = time.Since(writer.savedAt).Seconds()
 	}
 	s.gauge("checkpoint_age_seconds", "Time since the store last had every applied update; 0 while it has.", age)
-	s.gauge("store_bytes", "The size of the store's files.", float64(c.store.DiskUsage()))
+	s.gauge("store_bytes", "The size of the store's files.", float64(g.store.DiskUsage()))
 }
 
-func (c stateCollector) collectFindings(s scrape) {
-	if c.densest != nil {
-		core := c.densest.last.Load()
+func (g *graph) collectFindings(s scrape) {
+	if g.densest != nil {
+		core := g.densest.last.Load()
 		s.gauge("densest_x", "The densest core's least out-degree.", core.X)
 		s.gauge("densest_y", "The densest core's least in-degree.", core.Y)
 		s.gauge("densest_density", "The densest core's density.", core.Density)
 	}
-	if c.rings != nil {
-		if found := c.rings.last.Load().found; found != nil {
-			s.gauge("rings", "Rings in the latest detection.", float64(len(found.Rings)))
-		}
-		s.gauge("rings_open", "Rings that have raised an alert and not closed.", float64(c.alerts.openRings()))
+	if g.detection != nil {
+		g.detection.collect(s)
 	}
-	s.gauge("alerts_undelivered", "Stored alerts that the alerts topic has not acknowledged.", float64(c.alerts.undelivered()))
+	tallies := g.alerts.Tallies()
+	for _, kind := range alertKinds {
+		tally := tallies[kind]
+		s.counter("alerts_total", "Alerts raised since the store was made.", float64(tally.Count), "kind", string(kind))
+		s.gauge("last_alert_timestamp_seconds", "When the last alert was raised, in Unix time on the wall clock; 0 for never.",
+			float64(max(tally.Last.Unix(), 0)), "kind", string(kind))
+	}
+	var most int64
+	for receiver, count := range g.reporter.courier.Undelivered() {
+		s.gauge("receiver_undelivered", "Stored alerts that a receiver has not acknowledged.", float64(count), "receiver", receiver)
+		most = max(most, count)
+	}
+	s.gauge("alerts_undelivered", "Stored alerts that some receiver has not acknowledged.", float64(most))
 }
 
 // A scrape takes samples, each with an optional label and its value.

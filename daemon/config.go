@@ -10,7 +10,6 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/thicket-graph/thicket/ingest"
-	"github.com/thicket-graph/thicket/internal/rings"
 	"github.com/thicket-graph/thicket/maintain"
 )
 
@@ -59,9 +58,6 @@ type Config struct {
 	Log     *zap.Logger // nil for silence
 	Ready   func()      // called once the store is loaded and queries are answered
 }
-
-// AlertSettings say which rings and densities raise an alert, and which accounts to ignore.
-type AlertSettings = rings.Settings
 
 func (c *Config) complete() error {
 	switch {

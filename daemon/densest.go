@@ -6,21 +6,22 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/thicket-graph/thicket/daemon/internal/history"
+	"github.com/thicket-graph/thicket/daemon/internal/stored"
 	"github.com/thicket-graph/thicket/maintain"
 	"github.com/thicket-graph/thicket/querysock"
 )
 
-// maxListed is how many IDs of each set an event, an alert or a snapshot keeps.
-const maxListed = 10_000
-
-// A densestWatch turns changes of the densest core into events, history and density alerts.
+// A densestWatch reads the densest core after the graph changes, and passes it on.
 type densestWatch struct {
-	*daemon
-	last atomic.Pointer[querysock.Core]
+	engine  *maintain.Engine
+	changed func(querysock.Moment, *querysock.CoreChange)
+	seen    func(*querysock.Core) error // whether or not it changed
+	last    atomic.Pointer[querysock.Core]
 }
 
-func newDensestWatch(d *daemon) (*densestWatch, error) {
-	w := &densestWatch{daemon: d}
+func newDensestWatch(engine *maintain.Engine, changed func(querysock.Moment, *querysock.CoreChange), seen func(*querysock.Core) error) (*densestWatch, error) {
+	w := &densestWatch{engine: engine, changed: changed, seen: seen}
 	core, err := w.read(func() {})
 	w.last.Store(core)
 	return w, err
@@ -53,18 +54,10 @@ func (w *densestWatch) observe(_ context.Context, begin func()) error {
 	if err != nil || core.Time == nil {
 		return err
 	}
-	if before := w.last.Swap(core); !sameBlock(before.Block, core.Block) {
-		w.feed.addChange(core.Moment, changeOf(before.Block, core.Block))
+	if before := w.last.Swap(core); !history.Same(before.Block, core.Block) {
+		w.changed(core.Moment, changeOf(before.Block, core.Block))
 	}
-	if err := w.history.record(*core); err != nil {
-		return err
-	}
-	return w.alerts.trackDensity(core)
-}
-
-func sameBlock(a, b querysock.Block) bool {
-	return a.X == b.X && a.Y == b.Y && a.Edges == b.Edges && a.Density == b.Density &&
-		slices.Equal(a.Sources.IDs, b.Sources.IDs) && slices.Equal(a.Targets.IDs, b.Targets.IDs)
+	return w.seen(core)
 }
 
 func changeOf(before, after querysock.Block) *querysock.CoreChange {
@@ -82,25 +75,7 @@ func changeOf(before, after querysock.Block) *querysock.CoreChange {
 	}
 }
 
-// without returns the IDs that are not among others. Both lists are sorted.
 func without(ids, others []string) querysock.Set {
-	rest := querysock.Set{IDs: []string{}}
-	for _, id := range ids {
-		for len(others) > 0 && others[0] < id {
-			others = others[1:]
-		}
-		if len(others) > 0 && others[0] == id {
-			continue
-		}
-		rest.Size++
-		if rest.Size <= maxListed {
-			rest.IDs = append(rest.IDs, id)
-		}
-	}
-	return rest
-}
-
-func cutSet(set querysock.Set, limit int) querysock.Set {
-	set.IDs = set.IDs[:min(limit, len(set.IDs))]
-	return set
+	rest := stored.Without(ids, others)
+	return querysock.Set{Size: len(rest), IDs: slices.Clone(rest[:min(len(rest), stored.MaxListed)])}
 }

@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/thicket-graph/thicket/maintain"
 )
 
 // A budget is the time that a follower may take.
@@ -93,4 +95,11 @@ func (f *follower) rest(ctx context.Context, until time.Time, quiet time.Duratio
 		}
 	}
 	return true
+}
+
+func refreshInfluence(engine *maintain.Engine) job {
+	return func(ctx context.Context, begin func()) error {
+		_ = engine.Read(func(*maintain.View) error { begin(); return nil })
+		return abandonOnCancel(ctx, func() error { return engine.RefreshInfluence(ctx) })
+	}
 }

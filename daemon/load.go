@@ -4,69 +4,126 @@ import (
 	"context"
 	"iter"
 
+	"go.uber.org/zap"
+
+	"github.com/thicket-graph/thicket/daemon/internal/alertlog"
+	"github.com/thicket-graph/thicket/daemon/internal/clockguard"
+	"github.com/thicket-graph/thicket/daemon/internal/delivery"
+	"github.com/thicket-graph/thicket/daemon/internal/feed"
+	"github.com/thicket-graph/thicket/daemon/internal/history"
+	"github.com/thicket-graph/thicket/daemon/internal/outbox"
 	"github.com/thicket-graph/thicket/maintain"
+	"github.com/thicket-graph/thicket/querysock"
 	"github.com/thicket-graph/thicket/snapshot"
 )
 
 // load reads the store, and writes to it only once all of it has proved sound and suitable.
-func (d *daemon) load(ctx context.Context) (err error) {
-	if d.store, err = snapshot.OpenOrCreate(d.Data); err != nil {
+func (g *graph) load(ctx context.Context) (err error) {
+	c := &g.config
+	if g.store, err = snapshot.OpenOrCreate(c.Data); err != nil {
 		return err
 	}
-	saved, err := readNotes(d.store)
+	saved, err := readNotes(g.store)
 	if err != nil {
 		return err
 	}
-	settings := settingsOf(&d.Config, saved.settings)
-	if err := d.checkChange(saved, settings); err != nil {
+	settings := settingsOf(c, saved.settings)
+	if err := checkChange(c, saved, settings); err != nil {
 		return err
 	}
 
-	if d.engine, err = restore(ctx, d.Engine, d.store.Graph()); err != nil {
+	if g.engine, err = restore(ctx, c.Engine, g.store.Graph()); err != nil {
 		return err
 	}
 	if settings.InfluenceDigest != saved.settings.InfluenceDigest {
-		if err := d.engine.Preset(influenceUpdates(d.Influence)); err != nil {
+		if err := g.engine.Preset(influenceUpdates(c.Influence)); err != nil {
 			return err
 		}
 	}
-	d.Influence = nil // the engine has the values now
-	if err := d.assemble(saved); err != nil {
+	c.Influence = nil // the engine has the values now
+	if err := g.assembleInput(saved); err != nil {
+		return err
+	}
+	if err := g.assembleFindings(saved); err != nil {
 		return err
 	}
 
-	if err := d.store.AllowWrites(); err != nil {
+	if err := g.store.AllowWrites(); err != nil {
 		return err
 	}
-	d.outbox.add(func(c *checkpoint) { c.note(settingsNote, settings) })
-	return d.writer.checkpointNow()
+	g.outbox.Add(func(c *outbox.Checkpoint) { c.Note(settingsNote, settings) })
+	return g.writer.checkpointNow()
 }
 
-// assemble makes the parts that work on the engine, each from what the store has of it.
-func (d *daemon) assemble(saved *notes) (err error) {
-	d.admission = &admission{engine: d.engine, maxSkew: d.MaxSkew}
-	if d.Kafka != nil {
-		if d.topic, err = newTopic(d, saved); err != nil {
+// assembleInput makes the parts that take updates, each from what the store has of it.
+func (g *graph) assembleInput(saved *notes) (err error) {
+	c := &g.config
+	admission := &admission{engine: g.engine, maxSkew: c.MaxSkew}
+	if c.Kafka != nil {
+		if g.topic, err = newTopic(*c.Kafka, admission.check, c.Log, saved); err != nil {
 			return err
 		}
 	}
-	d.writer = newWriter(d, saved.progress)
-	if d.alerts, err = newAlerts(d, saved); err != nil {
+	g.writer = newWriter(writerEnv{
+		engine: g.engine, store: g.store, outbox: g.outbox, topic: g.topic, log: c.Log,
+		guard:           clockguard.New(c.Engine, saved.clock),
+		checkpointEvery: c.CheckpointEvery, idleAfter: c.Idle, maxEdges: c.MaxEdges,
+		batchSize: g.metrics.batchSize, checkpointSeconds: g.metrics.checkpointSeconds,
+	}, saved.progress)
+	if c.Kafka == nil {
+		g.intake = newIntake(admission.check, g.writer.submit)
+	}
+	return nil
+}
+
+// assembleFindings makes the parts that watch the graph.
+func (g *graph) assembleFindings(saved *notes) (err error) {
+	c := &g.config
+	if g.alerts, err = alertlog.Open(g.store); err != nil {
 		return err
 	}
-	d.feed = newFeed(d.alerts.durable.Load(), d.alerts.after)
-	if d.history, err = newHistory(d); err != nil {
+	lastAlert, _ := g.alerts.Last()
+	g.feed = feed.New(lastAlert, g.alerts.After)
+	g.alerts.Announce = func(number int64, alert querysock.Alert) {
+		g.feed.AddAlert(number, alert)
+		c.Log.Warn(alert.String(), zap.String("alert", alert.ID))
+	}
+	g.outbox.Subscribe(g.alerts.Notice)
+
+	courier, err := delivery.New(delivery.Env{
+		Store: g.store, Alerts: g.alerts, Outbox: g.outbox, Log: c.Log,
+		Failed: func(receiver string) { g.metrics.deliveryFailures.WithLabelValues(receiver).Inc() },
+	}, receiversOf(c))
+	if err != nil {
 		return err
 	}
-	if d.Engine.Indexes&maintain.Densest != 0 {
-		if d.densest, err = newDensestWatch(d); err != nil {
+	g.reporter = &reporter{outbox: g.outbox, alerts: g.alerts.Appender(courier.Needed), courier: courier}
+	if g.tracking, err = newTracking(c.Alerts, saved.tracker, g.reporter.raise); err != nil {
+		return err
+	}
+
+	if g.history, err = history.Open(g.store, g.outbox, history.Settings{Every: c.HistoryEvery, Keep: c.HistoryKeep}); err != nil {
+		return err
+	}
+	if c.Engine.Indexes&maintain.Densest != 0 {
+		if g.densest, err = newDensestWatch(g.engine, g.feed.AddChange, g.noteCore); err != nil {
 			return err
 		}
 	}
-	if d.DetectRings {
-		d.rings, err = newRingWatch(d)
+	if c.DetectRings {
+		g.detection, err = newDetection(detectionEnv{
+			engine: g.engine, tracking: g.tracking, settings: c.Alerts, share: c.RingsCPU, reload: c.Reload, log: c.Log,
+		})
 	}
 	return err
+}
+
+func (g *graph) noteCore(core *querysock.Core) error {
+	recorded := g.history.Record(*core)
+	if recorded && (g.topic == nil || g.topic.caughtUp()) { // a backlog drains faster with fewer checkpoints
+		g.outbox.Hurry()
+	}
+	return g.tracking.trackDensity(core)
 }
 
 func restore(ctx context.Context, config maintain.Config, pages iter.Seq2[maintain.Changes, error]) (*maintain.Engine, error) {

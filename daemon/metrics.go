@@ -9,17 +9,15 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
-
-	"github.com/thicket-graph/thicket/querysock"
 )
 
-// metrics are those that count events as they happen. The rest are read at each scrape, by a stateCollector.
+// metrics are those that count events as they happen. The rest are read at each scrape, by a collector.
 type metrics struct {
 	registry          *prometheus.Registry
 	batchSize         prometheus.Histogram
 	checkpointSeconds prometheus.Histogram
 	background        *prometheus.CounterVec
-	alerts            *prometheus.CounterVec
+	deliveryFailures  *prometheus.CounterVec
 	requests          *prometheus.CounterVec
 	requestSeconds    *prometheus.HistogramVec
 }
@@ -44,21 +42,15 @@ func newMetrics(version string) *metrics {
 		background: with.NewCounterVec(prometheus.CounterOpts{
 			Name: "background_seconds_total", Help: "Time spent in each task off the write path.",
 		}, []string{"task"}),
-		alerts: with.NewCounterVec(prometheus.CounterOpts{
-			Name: "alerts_total", Help: "Alerts raised.",
-		}, []string{"kind"}),
+		deliveryFailures: with.NewCounterVec(prometheus.CounterOpts{
+			Name: "delivery_failures_total", Help: "Attempts to deliver an alert that failed.",
+		}, []string{"receiver"}),
 		requests: with.NewCounterVec(prometheus.CounterOpts{
 			Name: "requests_total", Help: "Requests answered.",
 		}, []string{"route", "status"}),
 		requestSeconds: with.NewHistogramVec(prometheus.HistogramOpts{
 			Name: "request_seconds", Help: "Time to answer a request.", Buckets: seconds,
 		}, []string{"route"}),
-	}
-	// A series must exist before its first alert for increase() to see that one.
-	for _, kind := range []querysock.AlertKind{
-		querysock.RingOpened, querysock.RingGrew, querysock.RingClosed, querysock.DensityAbove, querysock.DensityBelow,
-	} {
-		m.alerts.WithLabelValues(string(kind))
 	}
 	return m
 }

@@ -2,7 +2,6 @@ package daemon
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -16,8 +15,7 @@ type settings struct {
 	SumRepeats      bool          `json:"sum_repeats"`
 	Influence       string        `json:"influence"`
 	InfluenceDigest string        `json:"influence_digest,omitempty"` // of the last Config.Influence applied
-	Topic           string        `json:"topic,omitempty"`
-	Partitions      []int         `json:"partitions,omitempty"`
+	source
 }
 
 func settingsOf(c *Config, before settings) settings {
@@ -27,37 +25,33 @@ func settingsOf(c *Config, before settings) settings {
 		SumRepeats:      c.Engine.SumRepeats,
 		Influence:       c.Engine.Influence.String(),
 		InfluenceDigest: before.InfluenceDigest,
+		source:          sourceOf(c.Kafka),
 	}
 	if len(c.Influence) > 0 {
 		s.InfluenceDigest = influenceDigest(c.Influence)
-	}
-	if c.Kafka != nil {
-		s.Topic, s.Partitions = c.Kafka.Topic, slices.Compact(slices.Sorted(slices.Values(c.Kafka.Partitions)))
 	}
 	return s
 }
 
 // checkChange refuses settings under which the stored graph would have come out otherwise, unless the
 // user accepts that. It drops the positions that the new settings have no use for.
-func (d *daemon) checkChange(saved *notes, now settings) error {
+func checkChange(c *Config, saved *notes, now settings) error {
 	was := saved.settings
-	saved.progress.Positions = slices.DeleteFunc(saved.progress.Positions, func(p position) bool {
-		return was.Topic != now.Topic || len(now.Partitions) > 0 && !slices.Contains(now.Partitions, p.Partition)
-	})
+	saved.progress.Positions = now.usable(saved.progress.Positions, was.source)
 	if saved.progress.Seq == 0 {
 		return nil
 	}
 	if was.Influence != now.Influence || was.Window != now.Window {
-		d.Log.Info("the settings have changed", zap.String("influence_was", was.Influence), zap.Duration("window_was", was.Window))
+		c.Log.Info("the settings have changed", zap.String("influence_was", was.Influence), zap.Duration("window_was", was.Window))
 	}
 	conflicts := strings.Join(was.conflicts(now), "; ")
 	switch {
 	case conflicts == "":
-	case d.AcceptChange:
-		d.Log.Warn("accepting a change of settings", zap.String("store", conflicts))
+	case c.AcceptChange:
+		c.Log.Warn("accepting a change of settings", zap.String("store", conflicts))
 	default:
 		return fmt.Errorf("the store in %s does not fit these settings: %s. Start it as before, use a new --data folder, "+
-			"or pass --accept-change to go on from the graph that it has", d.Data, conflicts)
+			"or pass --accept-change to go on from the graph that it has", c.Data, conflicts)
 	}
 	return nil
 }
@@ -71,18 +65,8 @@ func (was settings) conflicts(now settings) (found []string) {
 	} else if now.SumRepeats && !was.SumRepeats {
 		found = append(found, "it was kept with --repeats last")
 	}
-	if was.source() != now.source() {
-		found = append(found, fmt.Sprintf("its updates came from %s, not %s", was.source(), now.source()))
+	if was.describe() != now.describe() {
+		found = append(found, fmt.Sprintf("its updates came from %s, not %s", was.describe(), now.describe()))
 	}
 	return found
-}
-
-func (s settings) source() string {
-	switch {
-	case s.Topic == "":
-		return "the socket"
-	case len(s.Partitions) == 0:
-		return fmt.Sprintf("topic %q", s.Topic)
-	}
-	return fmt.Sprintf("partitions %v of topic %q", s.Partitions, s.Topic)
 }

@@ -2,24 +2,35 @@ package daemon
 
 import (
 	"cmp"
+	"errors"
 	"maps"
 	"slices"
-	"strings"
+	"strconv"
 	"sync"
 	"sync/atomic"
 
 	"go.uber.org/zap"
 
+	"github.com/thicket-graph/thicket/daemon/internal/outbox"
 	"github.com/thicket-graph/thicket/ingest"
 	"github.com/thicket-graph/thicket/internal/termtext"
+	"github.com/thicket-graph/thicket/maintain"
 	"github.com/thicket-graph/thicket/querysock"
 )
 
 // maxRejected is how many bad records are kept for inspection.
 const maxRejected = 100
 
+// position is an [ingest.Position] as it is stored.
+type position struct {
+	Partition   int    `json:"partition"`
+	Offset      int64  `json:"offset"`
+	Fingerprint uint64 `json:"fingerprint"`
+}
+
 // A topic keeps account of the Kafka records that the writer has taken.
 type topic struct {
+	name       string
 	consumer   *ingest.Consumer
 	log        *zap.Logger
 	rejections atomic.Uint64 // in this run
@@ -31,15 +42,14 @@ type topic struct {
 	rejectedUnsaved bool
 }
 
-func newTopic(d *daemon, saved *notes) (*topic, error) {
-	t := &topic{log: d.Log, positions: map[int]ingest.Position{}, rejected: saved.rejected}
+func newTopic(config ingest.ConsumerConfig, check func(*maintain.Update) error, log *zap.Logger, saved *notes) (*topic, error) {
+	t := &topic{name: config.Topic, log: log, positions: map[int]ingest.Position{}, rejected: saved.rejected}
 	for _, p := range saved.progress.Positions {
 		t.positions[p.Partition] = ingest.Position(p)
 	}
 	t.placed.Store(len(t.positions) > 0)
-	config := *d.Kafka
-	config.Check = d.admission.check
-	config.Warn = func(err error) { d.Log.Warn("trouble with Kafka", zap.String("error", termtext.Line(err.Error()))) }
+	config.Check = check
+	config.Warn = func(err error) { log.Warn("trouble with Kafka", zap.String("error", termtext.Line(err.Error()))) }
 	var err error
 	t.consumer, err = ingest.NewConsumer(config, t.sortedPositions())
 	return t, err
@@ -50,7 +60,7 @@ func newTopic(d *daemon, saved *notes) (*topic, error) {
 func (t *topic) advance(b ingest.Batch) (anyTooNew bool) {
 	for _, r := range b.Rejected {
 		t.log.Warn("rejected a record", zap.Int("partition", r.Partition), zap.Int64("offset", r.Offset), zap.String("reason", termtext.Line(r.Reason)))
-		anyTooNew = anyTooNew || strings.Contains(r.Reason, tooNew)
+		anyTooNew = anyTooNew || errors.Is(r.Err, errTooNew)
 	}
 	t.rejections.Add(uint64(len(b.Rejected)))
 
@@ -69,15 +79,15 @@ func (t *topic) advance(b ingest.Batch) (anyTooNew bool) {
 }
 
 // save adds the rejected records to a checkpoint, and returns the positions that go with it.
-func (t *topic) save(c *checkpoint) (stored []position) {
+func (t *topic) save(c *outbox.Checkpoint) (stored []position) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.rejectedUnsaved {
-		c.note(rejectedNote, t.rejected)
+		c.Note(rejectedNote, t.rejected)
 		t.rejectedUnsaved = false
 	}
 	positions := t.sortedPositions()
-	c.onceDurable(func() {
+	c.OnceDurable(func() {
 		t.placed.Store(len(positions) > 0)
 		t.consumer.Commit(positions)
 	})
@@ -108,6 +118,22 @@ func (t *topic) partitions() []querysock.Partition {
 		partitions[i] = querysock.Partition{Partition: p.Partition, Offset: offset, Lag: max(0, p.Lag+p.Offset-offset)}
 	}
 	return partitions
+}
+
+// problem says why the topic is not being read, or returns nil.
+func (t *topic) problem() error {
+	if err := t.consumer.Status().Err; err != nil || t.placed.Load() {
+		return err
+	}
+	return errors.New("storing where the topic starts")
+}
+
+func (t *topic) addStatus(s *querysock.Status) { s.Topic, s.Partitions = t.name, t.partitions() }
+
+func (t *topic) collect(s scrape) {
+	for _, p := range t.partitions() {
+		s.gauge("kafka_lag", "Records in a partition that are not yet applied.", float64(p.Lag), "partition", strconv.Itoa(p.Partition))
+	}
 }
 
 func (t *topic) lastRejected(count int) []querysock.RejectedRecord {

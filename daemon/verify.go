@@ -3,8 +3,9 @@ package daemon
 import (
 	"context"
 	"fmt"
-	"math"
 
+	"github.com/thicket-graph/thicket/daemon/internal/alertlog"
+	"github.com/thicket-graph/thicket/daemon/internal/stored"
 	"github.com/thicket-graph/thicket/maintain"
 	"github.com/thicket-graph/thicket/querysock"
 	"github.com/thicket-graph/thicket/snapshot"
@@ -69,11 +70,11 @@ func compare(ctx context.Context, engine *maintain.Engine, head maintain.Changes
 
 func decodeLogs(store *snapshot.Store) error {
 	for _, log := range []snapshot.Log{snapshot.Alerts, snapshot.History, snapshot.Members} {
-		for entry, err := range store.Entries(log, math.MinInt64, math.MaxInt64) {
+		for entry, err := range stored.All(store, log) {
 			if err == nil && log == snapshot.Alerts {
-				_, err = decodeAlert(entry)
+				_, err = alertlog.Decode(entry)
 			} else if err == nil {
-				err = decodeStored("history", entry.Value, new(querysock.Core))
+				err = stored.Decode("history", entry.Value, new(querysock.Core))
 			}
 			if err != nil {
 				return err

@@ -1,3 +1,12 @@
+// The writer is the only goroutine that changes the graph.
+//
+// It applies whatever is queued as one batch, so a backlog gets large batches and a quiet stream gets low
+// latency. Between two batches the graph, the topic's positions and the outbox agree, and that is where it cuts a
+// checkpoint. Another goroutine commits the checkpoint while the writer goes on, and there is one commit at a
+// time, so requests that come during a sync share the next. A request is answered only once it is durable.
+//
+// Input waits in two cases: for a commit, if too many changes are unsaved; and for good, once the graph is full.
+
 package daemon
 
 import (
@@ -7,11 +16,15 @@ import (
 	"sync"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
 	"go.uber.org/zap"
 
+	"github.com/thicket-graph/thicket/daemon/internal/clockguard"
+	"github.com/thicket-graph/thicket/daemon/internal/outbox"
 	"github.com/thicket-graph/thicket/ingest"
 	"github.com/thicket-graph/thicket/maintain"
 	"github.com/thicket-graph/thicket/querysock"
+	"github.com/thicket-graph/thicket/snapshot"
 )
 
 const (
@@ -21,10 +34,27 @@ const (
 	maxUnsaved = 1 << 18
 )
 
-// A writer is the only goroutine that changes the graph. It applies whatever is queued as one batch,
-// so a backlog gets large batches and a quiet stream gets low latency.
+// writerEnv is all that a writer may touch.
+type writerEnv struct {
+	engine *maintain.Engine
+	store  interface {
+		Commit(*snapshot.Checkpoint) error
+		Failed() <-chan struct{}
+		Err() error
+	}
+	outbox *outbox.Outbox
+	topic  *topic // nil if updates come over the socket
+	guard  *clockguard.Guard
+	log    *zap.Logger
+
+	checkpointEvery, idleAfter   time.Duration
+	maxEdges                     int
+	batchSize, checkpointSeconds prometheus.Observer
+}
+
 type writer struct {
-	*daemon
+	writerEnv
+	errands   chan func()
 	requests  chan *request // unbuffered, so that a request is either answered or never taken
 	stopped   chan struct{}
 	followers []*follower
@@ -44,26 +74,27 @@ type writer struct {
 
 // writerStatus is what other goroutines may know of the writer.
 type writerStatus struct {
-	full           error // why input has stopped, if it has
+	full           error  // why input has stopped, if it has
+	held           uint64 // updates whose times were held back, in this run
 	checkpointSeq  uint64
 	checkpointTime time.Time
 	savedAt        time.Time // when the store was last known to have everything
 }
 
-func newWriter(d *daemon, saved progress) *writer {
-	w := &writer{daemon: d, requests: make(chan *request), stopped: make(chan struct{}), earlier: saved.Skipped}
-	w.idle.after = d.Idle
-	w.idle.heard(time.Now(), d.engine.State().Clock)
-	w.checkRoom(d.engine.State())
+func newWriter(env writerEnv, saved progress) *writer {
+	w := &writer{writerEnv: env, errands: make(chan func()), requests: make(chan *request), stopped: make(chan struct{}), earlier: saved.Skipped}
+	w.idle.after = env.idleAfter
+	w.idle.heard(time.Now(), env.engine.State().Clock)
+	w.checkRoom(env.engine.State())
 	return w
 }
 
 func (w *writer) run(ctx context.Context) error {
 	defer close(w.stopped)
-	checkpoints := time.NewTicker(w.CheckpointEvery)
+	checkpoints := time.NewTicker(w.checkpointEvery)
 	defer checkpoints.Stop()
 	var idleTicks <-chan time.Time
-	if w.Idle > 0 {
+	if w.idleAfter > 0 {
 		idleTicks = time.Tick(w.idle.period())
 	}
 
@@ -82,14 +113,18 @@ func (w *writer) run(ctx context.Context) error {
 				return w.finish()
 			}
 			err = w.applyRecords(batch)
+		case errand := <-w.errands:
+			errand()
+			w.changed()
+			w.due = true
 		case now := <-idleTicks:
 			w.runClock(now)
 		case now := <-checkpoints.C:
-			w.due = w.due || w.dirty || !w.outbox.empty()
+			w.due = w.due || w.dirty || !w.outbox.Empty()
 			if !w.due && w.committed == nil {
 				w.publish(func(s *writerStatus) { s.savedAt = now })
 			}
-		case <-w.outbox.urgent:
+		case <-w.outbox.Urgent():
 			w.due = true
 		case err = <-w.committed:
 			w.committed = nil
@@ -120,34 +155,6 @@ func (w *writer) inputs() (<-chan *request, <-chan ingest.Batch) {
 	return nil, w.topic.consumer.Batches()
 }
 
-// gatherRequests takes first, and then whatever else is queued, while the batch has room.
-func (w *writer) gatherRequests(first *request) {
-	room := min(maxBatch, w.MaxEdges-w.engine.State().Edges)
-	for r := first; ; {
-		w.batch = append(w.batch, r.updates...)
-		w.waiting, r.updates = append(w.waiting, r), nil
-		if len(w.batch) >= room {
-			return
-		}
-		select {
-		case r = <-w.requests:
-		default:
-			return
-		}
-	}
-}
-
-func (w *writer) applyRequests(first *request) error {
-	taken := len(w.waiting)
-	w.gatherRequests(first)
-	state, err := w.applyBatch()
-	for _, r := range w.waiting[taken:] {
-		r.state = state
-	}
-	w.due = true
-	return err
-}
-
 func (w *writer) applyRecords(first ingest.Batch) error {
 	taken, count := w.gatherRecords(first), 0
 	for _, b := range taken {
@@ -157,8 +164,9 @@ func (w *writer) applyRecords(first ingest.Batch) error {
 	for i := range taken {
 		w.batch, taken[i].Updates = append(w.batch, taken[i].Updates...), nil
 	}
-	_, err := w.applyBatch()
-	for _, b := range taken { // only now, so that a lag of 0 means visible
+	held, err := w.applyBatch(func(int) {})
+	w.due = w.due || len(held) > 0 // that hangs on the wall clock
+	for _, b := range taken {      // only now, so that a lag of 0 means visible
 		// After a crash, a record that was too new might be accepted, and --from latest would mean
 		// a later place. Store both now.
 		w.due = w.topic.advance(b) || !w.topic.placed.Load() || w.due
@@ -177,16 +185,21 @@ func (w *writer) runClock(now time.Time) {
 	}
 }
 
-func (w *writer) applyBatch() (maintain.State, error) {
+// applyBatch returns the indexes of the updates whose times were held back, and calls outdated with others.
+func (w *writer) applyBatch(outdated func(update int)) (held []int, err error) {
 	w.dirty = true
 	if len(w.batch) == 0 { // positions can move without updates
-		return w.engine.State(), nil
+		return nil, nil
 	}
-	w.warnOfJumps(w.engine.State().Clock)
-	if err := w.engine.Apply(w.batch); err != nil {
-		return maintain.State{}, fmt.Errorf("the engine refused updates that had been checked: %w", err)
+	review := w.guard.Review(w.batch, w.engine.State(), time.Now())
+	w.report(review)
+	for _, u := range review.Due {
+		w.engine.Advance(u.Time) // REDO
 	}
-	w.metrics.batchSize.Observe(float64(len(w.batch)))
+	if err := w.engine.ApplyNoting(w.batch, outdated); err != nil {
+		return nil, fmt.Errorf("the engine refused updates that had been checked: %w", err)
+	}
+	w.batchSize.Observe(float64(len(w.batch)))
 	clear(w.batch) // its IDs hold on to whole requests and fetches
 	w.batch = w.batch[:0]
 	if cap(w.batch) > 4*maxBatch {
@@ -197,7 +210,7 @@ func (w *writer) applyBatch() (maintain.State, error) {
 	w.idle.heard(time.Now(), state.Clock)
 	w.checkRoom(state)
 	w.changed()
-	return state, nil
+	return review.Held, nil
 }
 
 func (w *writer) changed() {
@@ -206,35 +219,25 @@ func (w *writer) changed() {
 	}
 }
 
-func (w *writer) warnOfJumps(from time.Time) {
-	if w.Engine.Window == 0 {
-		return
+func (w *writer) report(review clockguard.Review) {
+	if review.Jumps > 0 {
+		w.log.Warn("the clock jumped by more than a window, which expires every edge", zap.Time("from", w.engine.State().Clock))
 	}
-	clock := int64(maintain.Never)
-	if !from.IsZero() {
-		clock = from.UnixNano()
-	}
-	for i := range w.batch {
-		u := &w.batch[i]
-		if u.Time <= clock || !movesClock(u) {
-			continue
-		}
-		if clock != maintain.Never && uint64(u.Time-clock) > uint64(w.Engine.Window) {
-			w.Log.Warn("the clock jumped by more than a window, which expires every edge",
-				zap.Time("from", time.Unix(0, clock).UTC()), zap.Time("to", time.Unix(0, u.Time).UTC()))
-		}
-		clock = u.Time
+	if len(review.Held) > 0 {
+		w.log.Warn("some updates are so far ahead that they would expire much of the window: they take effect at the clock's time until more agree",
+			zap.Int("updates", len(review.Held)), zap.Time("clock", w.engine.State().Clock))
+		w.publish(func(s *writerStatus) { s.held += uint64(len(review.Held)) })
 	}
 }
 
 // checkRoom stops input for good once the graph is at its limit.
 func (w *writer) checkRoom(state maintain.State) {
-	if state.Edges < w.MaxEdges {
+	if state.Edges < w.maxEdges {
 		return
 	}
 	full := querysock.Errorf(querysock.CodeUnready, "the graph has %d edges and --max-edges is %d, so updates have stopped: "+
-		"restart with a higher limit or a shorter --window", state.Edges, w.MaxEdges)
-	w.Log.Error(full.Error())
+		"restart with a higher limit or a shorter --window", state.Edges, w.maxEdges)
+	w.log.Error(full.Error())
 	w.publish(func(s *writerStatus) { s.full = full })
 	w.due = true
 }

@@ -16,7 +16,9 @@ type Edge struct {
 	Src    string    `json:"src"`
 	Dst    string    `json:"dst"`
 	Time   time.Time `json:"time"`
-	Weight float64   `json:"weight"`
+	Weight float64   `json:"weight"` // what it counts for, which is never below 0
+	// GivenWeight is its weight as the updates gave it.
+	GivenWeight float64 `json:"given_weight"`
 }
 
 // Block is a dense subgraph: the edges from Sources to Targets.
@@ -170,6 +172,8 @@ type Status struct {
 	CheckpointTime *time.Time  `json:"checkpoint_time"` // on the wall clock
 	Topic          string      `json:"topic,omitempty"`
 	Partitions     []Partition `json:"partitions"`
+	// Throttled is how long a broker's quota last held the daemon back, if it did in the last minute.
+	Throttled float64 `json:"throttled_seconds,omitempty"`
 }
 
 // Skipped counts the updates that changed no edge, by reason.
@@ -181,15 +185,21 @@ type Skipped struct {
 
 // Partition is the progress through one partition of the topic.
 type Partition struct {
-	Partition int   `json:"partition"`
-	Offset    int64 `json:"offset"` // of the next record to apply
-	Lag       int64 `json:"lag"`
+	Partition  int    `json:"partition"`
+	Offset     int64  `json:"offset"` // of the next record to apply
+	Lag        int64  `json:"lag"`
+	Topic      string `json:"topic,omitempty"`       // only where several are read
+	LagUnknown bool   `json:"lag_unknown,omitempty"` // its broker cannot be asked; Lag is then -1
 }
 
 // Receipt says that a request's updates are durable and visible.
 type Receipt struct {
 	Moment
 	Accepted int `json:"accepted"`
+	// Outdated counts those of them that changed nothing, since the window or a newer update had overtaken them.
+	Outdated int `json:"outdated"`
+	// Held counts those that took effect at the clock's time, since their own would have expired much of the window.
+	Held int `json:"held,omitempty"`
 }
 
 // Rings answers [RingsQuery], best first. Its moment is that of the detection.
@@ -222,7 +232,8 @@ type RejectedRecord struct {
 	Offset    int64     `json:"offset"`
 	Time      time.Time `json:"time"`
 	Reason    string    `json:"reason"`
-	Value     string    `json:"value"` // its start, if it is long
+	Value     string    `json:"value"`           // its start, if it is long
+	Topic     string    `json:"topic,omitempty"` // only where several are read
 }
 
 // Verdict says whether the live indexes equal a rebuild.

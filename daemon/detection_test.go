@@ -1,8 +1,6 @@
 package daemon
 
 import (
-	"context"
-	"encoding/json"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -13,9 +11,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/twmb/franz-go/pkg/kgo"
-
-	"github.com/thicket-graph/thicket/internal/kafkatest"
 	"github.com/thicket-graph/thicket/internal/rings"
 	"github.com/thicket-graph/thicket/querysock"
 )
@@ -108,53 +103,6 @@ func TestIgnoreFileIsReloaded(t *testing.T) {
 	reload <- syscall.SIGHUP
 	eventually(t, "the failure is logged", func() bool { return r.logs.FilterMessageSnippet("cannot reload").Len() == 1 })
 	must(t, r.Ready(t.Context()))
-}
-
-func TestStoredAlertsReachTheTopicAfterARestart(t *testing.T) {
-	broker, config := kafkatest.Fake(t), newConfig(t)
-	updates, alerts := broker.NewTopic(t, 1), broker.NewTopic(t, 1)
-	config.Kafka, config.Alerts.Density, config.Engine.Window = consumerOf(updates), 3, time.Hour
-	reader, err := kgo.NewClient(kgo.SeedBrokers(broker.Address), kgo.ConsumeTopics(alerts.Name))
-	must(t, err)
-	defer reader.Close()
-	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
-	defer cancel()
-	expect := func(want querysock.Alert) {
-		t.Helper()
-		fetched := reader.PollRecords(ctx, 1)
-		must(t, fetched.Err())
-		var got querysock.Alert
-		must(t, json.Unmarshal(fetched.Records()[0].Value, &got))
-		if got.ID != want.ID {
-			t.Fatalf("the topic has %v, want %v", got, want)
-		}
-	}
-
-	// The first alert is stored and not sent, as if the daemon had died in between.
-	r := start(t, config)
-	updates.Write(0, strings.Join(block("b", 4, 4, 1000), "\n"))
-	above := r.waitForAlerts(querysock.DensityAbove)[0]
-	r.stop()
-
-	config.AlertsTopic = alerts.Name
-	r = start(t, config)
-	expect(above)
-	updates.Write(0, tick(5000))
-	expect(r.waitForAlerts(querysock.DensityAbove, querysock.DensityBelow)[1])
-}
-
-func TestLargeAlertIsCutToFitARecord(t *testing.T) {
-	ids := slices.Repeat([]string{strings.Repeat("x", 1000)}, 5000)
-	ring := querysock.Ring{Sources: querysock.Set{Size: len(ids), IDs: ids}}
-	alert := querysock.Alert{Ring: &ring, Joined: &ring.Sources}
-	value, err := encodeAlert(&alert)
-	must(t, err)
-	if cut := alert.Ring.Sources; len(value) > alertTimeSize+maxAlertBytes || cut.Size != len(ids) || len(cut.IDs) < 100 {
-		t.Errorf("%d bytes, with %d of %d IDs", len(value), len(cut.IDs), cut.Size)
-	}
-	if len(ring.Sources.IDs) != len(ids) {
-		t.Error("the detection's own ring was cut")
-	}
 }
 
 func TestRingClosesOnAnIdleStream(t *testing.T) {

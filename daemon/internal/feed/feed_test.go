@@ -1,23 +1,27 @@
-package daemon
+package feed
 
 import (
+	"errors"
 	"fmt"
 	"testing"
 
+	"github.com/thicket-graph/thicket/daemon/internal/stored"
 	"github.com/thicket-graph/thicket/querysock"
 )
 
 func TestSlowWatcherGetsEveryAlertAndTheCountOfWhatItMissed(t *testing.T) {
 	const alerts, changesPerAlert = 10, maxEvents / 4
 	alertOf := func(number int64) querysock.Alert { return querysock.Alert{ID: fmt.Sprint(number)} }
-	f := newFeed(0, func(number int64) (int64, querysock.Alert, error) { return number + 1, alertOf(number + 1), nil })
-	events, err := f.watch(t.Context(), "")
-	must(t, err)
+	f := New(0, func(number int64) (int64, querysock.Alert, error) { return number + 1, alertOf(number + 1), nil })
+	events, err := f.Watch(t.Context(), "")
+	if err != nil {
+		t.Fatal(err)
+	}
 	for number := range int64(alerts) { // nothing reads meanwhile
 		for range changesPerAlert {
-			f.addChange(querysock.Moment{}, new(querysock.CoreChange))
+			f.AddChange(querysock.Moment{}, new(querysock.CoreChange))
 		}
-		f.addAlert(number+1, alertOf(number+1))
+		f.AddAlert(number+1, alertOf(number+1))
 	}
 
 	var seen int64
@@ -41,19 +45,21 @@ func TestSlowWatcherGetsEveryAlertAndTheCountOfWhatItMissed(t *testing.T) {
 }
 
 func TestFeedIsBoundedByItsIDs(t *testing.T) {
-	f, change := newFeed(0, nil), &querysock.CoreChange{SourcesJoined: querysock.Set{IDs: make([]string, maxListed)}}
+	f, change := New(0, nil), &querysock.CoreChange{SourcesJoined: querysock.Set{IDs: make([]string, stored.MaxListed)}}
 	for range 100 {
-		f.addChange(querysock.Moment{}, change)
+		f.AddChange(querysock.Moment{}, change)
 	}
-	if len(f.events) != maxEventIDs/maxListed {
+	if len(f.events) != maxEventIDs/stored.MaxListed {
 		t.Errorf("%d events are kept", len(f.events))
 	}
 }
 
 func TestWatchRefusesWhatIsNoID(t *testing.T) {
-	f := newFeed(0, nil)
+	f := New(0, nil)
 	for _, after := range []string{"7", "x-1-1", "00000001-1-1 ", "00000001-1--1", cursor{run: f.end.run, event: 1}.String()} {
-		_, err := f.watch(t.Context(), after)
-		checkRefused(t, err, querysock.CodeBadRequest, "after")
+		_, err := f.Watch(t.Context(), after)
+		if refusal, ok := errors.AsType[*querysock.Error](err); !ok || refusal.Code != querysock.CodeBadRequest {
+			t.Errorf("after %q: error = %v", after, err)
+		}
 	}
 }

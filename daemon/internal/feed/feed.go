@@ -1,4 +1,5 @@
-package daemon
+// Package feed passes alerts and changes of the densest core on to the clients that watch them.
+package feed
 
 import (
 	"context"
@@ -26,36 +27,39 @@ const cursorFormat = "%08x-%d-%d"
 
 func (c cursor) String() string { return fmt.Sprintf(cursorFormat, c.run, c.event, c.alert) }
 
-type feedEvent struct {
+type keptEvent struct {
 	querysock.Event
 	cursor cursor
 	ids    int
 }
 
-// A feed holds the latest events for watchers to read at their own pace: adding one never waits for them.
+// A Feed holds the latest events for watchers to read at their own pace: adding one never waits for them.
 // A watcher that falls behind loses changes of the densest core, and is told so. Its alerts come from the store.
-type feed struct {
+type Feed struct {
 	storedAfter func(number int64) (int64, querysock.Alert, error)
 
 	mu     sync.Mutex
-	events []feedEvent
+	events []keptEvent
 	ids    int
 	start  cursor        // just before events[0]
 	end    cursor        // at the last event
 	grown  chan struct{} // closed and replaced at each event
 }
 
-func newFeed(lastAlert int64, storedAfter func(int64) (int64, querysock.Alert, error)) *feed {
+// New returns an empty feed. Alerts up to lastAlert, and those that it has dropped, come from storedAfter.
+func New(lastAlert int64, storedAfter func(int64) (int64, querysock.Alert, error)) *Feed {
 	start := cursor{run: rand.Uint32(), alert: lastAlert}
-	return &feed{storedAfter: storedAfter, start: start, end: start, grown: make(chan struct{})}
+	return &Feed{storedAfter: storedAfter, start: start, end: start, grown: make(chan struct{})}
 }
 
-func (f *feed) addChange(moment querysock.Moment, c *querysock.CoreChange) {
+// AddChange adds a change of the densest core.
+func (f *Feed) AddChange(moment querysock.Moment, c *querysock.CoreChange) {
 	ids := len(c.SourcesJoined.IDs) + len(c.SourcesLeft.IDs) + len(c.TargetsJoined.IDs) + len(c.TargetsLeft.IDs)
 	f.add(querysock.Event{Kind: querysock.EventDensest, Moment: moment, Densest: c}, 0, ids)
 }
 
-func (f *feed) addAlert(number int64, alert querysock.Alert) {
+// AddAlert adds an alert that is durable.
+func (f *Feed) AddAlert(number int64, alert querysock.Alert) {
 	ids := 0
 	if alert.Ring != nil {
 		ids = alert.Ring.Accounts
@@ -67,27 +71,30 @@ func alertEvent(alert querysock.Alert) querysock.Event {
 	return querysock.Event{Kind: querysock.EventAlert, Moment: querysock.Moment{Seq: alert.Seq, Time: &alert.Time}, Alert: &alert}
 }
 
-func (f *feed) add(event querysock.Event, alertNumber int64, ids int) {
+func (f *Feed) add(event querysock.Event, alertNumber int64, ids int) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.end.event, f.end.alert = f.end.event+1, max(f.end.alert, alertNumber)
-	f.events, f.ids = append(f.events, feedEvent{event, f.end, ids}), f.ids+ids
+	f.events, f.ids = append(f.events, keptEvent{event, f.end, ids}), f.ids+ids
 	for len(f.events) > maxEvents || f.ids > maxEventIDs && len(f.events) > 1 {
 		f.start, f.ids = f.events[0].cursor, f.ids-f.events[0].ids
-		f.events[0] = feedEvent{}
+		f.events[0] = keptEvent{}
 		f.events = f.events[1:]
 	}
 	close(f.grown)
 	f.grown = make(chan struct{})
 }
 
-// watch implements [querysock.Options.Watch].
-func (f *feed) watch(ctx context.Context, after string) (<-chan querysock.Event, error) {
+// Watch implements [querysock.Options.Watch].
+func (f *Feed) Watch(ctx context.Context, after string) (<-chan querysock.Event, error) {
 	at, err := f.place(after)
 	if err != nil {
 		return nil, err
 	}
-	events := make(chan querysock.Event)
+	events := make(chan querysock.Event, 1)
+	if after == "now" {
+		events <- querysock.Event{ID: at.String(), Kind: "started"}
+	}
 	go func() {
 		defer close(events)
 		for {
@@ -106,11 +113,11 @@ func (f *feed) watch(ctx context.Context, after string) (<-chan querysock.Event,
 	return events, nil
 }
 
-func (f *feed) place(after string) (at cursor, err error) {
+func (f *Feed) place(after string) (at cursor, err error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	switch after {
-	case "":
+	case "", "now":
 		return f.end, nil
 	case "0":
 		return cursor{run: f.start.run, event: f.start.event}, nil
@@ -123,11 +130,11 @@ func (f *feed) place(after string) (at cursor, err error) {
 }
 
 // next waits for the event that follows a cursor, and moves the cursor to it.
-func (f *feed) next(ctx context.Context, at *cursor) (querysock.Event, error) {
+func (f *Feed) next(ctx context.Context, at *cursor) (querysock.Event, error) {
 	for {
 		f.mu.Lock()
 		start, end, grown := f.start, f.end, f.grown
-		var kept feedEvent
+		var kept keptEvent
 		if at.run == start.run && start.event <= at.event && at.event < end.event {
 			kept = f.events[at.event-start.event]
 		}

@@ -1,0 +1,118 @@
+package daemon
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"sync/atomic"
+
+	"go.uber.org/zap"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/thicket-graph/thicket/daemon/internal/alertlog"
+	"github.com/thicket-graph/thicket/daemon/internal/feed"
+	"github.com/thicket-graph/thicket/daemon/internal/history"
+	"github.com/thicket-graph/thicket/daemon/internal/outbox"
+	"github.com/thicket-graph/thicket/maintain"
+	"github.com/thicket-graph/thicket/querysock"
+	"github.com/thicket-graph/thicket/snapshot"
+)
+
+// A graph is one store with its engine, and the parts that work on them.
+type graph struct {
+	config  Config
+	metrics *metrics
+	outbox  *outbox.Outbox
+	handler *querysock.Handler
+	loaded  atomic.Bool
+
+	// These are set by load.
+	store     *snapshot.Store
+	engine    *maintain.Engine
+	topic     *topic  // nil if updates come over the socket
+	intake    *intake // nil if they come from Kafka
+	writer    *writer
+	alerts    *alertlog.Log
+	reporter  *reporter
+	tracking  *tracking
+	feed      *feed.Feed
+	history   *history.History
+	densest   *densestWatch // nil without that index
+	detection *detection    // nil without rings among the indexes
+}
+
+func newGraph(config Config) *graph {
+	g := &graph{config: config, metrics: newMetrics(config.Version), outbox: outbox.New()}
+	g.metrics.registry.MustRegister(collector(g.collect))
+	g.handler = querysock.NewHandler(nil, g.hooks())
+	return g
+}
+
+func (g *graph) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if g.loaded.Load() && g.detection != nil && g.topic == nil {
+		g.detection.catchUp(r)
+	}
+	g.handler.ServeHTTP(w, r)
+}
+
+// run loads the store, and keeps the graph until ctx ends.
+func (g *graph) run(ctx context.Context) error {
+	group, ctx := errgroup.WithContext(ctx)
+	err := g.load(ctx)
+	if err == nil {
+		g.start(ctx, group)
+		g.loaded.Store(true)
+		g.handler.SetEngine(g.engine)
+		g.announce()
+	}
+	err = cmp.Or(unlessCancelled(ctx, err), group.Wait())
+	if g.store != nil {
+		err = cmp.Or(err, g.store.Close())
+	}
+	return err
+}
+
+func (g *graph) start(ctx context.Context, group *errgroup.Group) {
+	run := func(task func(context.Context) error) {
+		group.Go(func() error { return unlessCancelled(ctx, task(ctx)) })
+	}
+	follow := func(name string, budget budget, job job) *follower {
+		f := newFollower(budget, job, g.metrics.background.WithLabelValues(name))
+		g.writer.followers = append(g.writer.followers, f)
+		run(f.run)
+		return f
+	}
+
+	if g.config.Engine.Influence == maintain.PageRank {
+		follow("pagerank", pageRankBudget, refreshInfluence(g.engine))
+	}
+	if g.densest != nil {
+		follow("densest", densestBudget, g.densest.observe)
+	}
+	if g.detection != nil {
+		g.detection.start(run, follow)
+	}
+	run(g.reporter.courier.Run)
+
+	// The consumer outlives the writer, to pass the last checkpoint on to its group.
+	reading, stopReading := context.WithCancel(context.WithoutCancel(ctx))
+	if g.topic != nil {
+		group.Go(func() error { return g.topic.consumer.Run(reading) })
+	}
+	group.Go(func() error {
+		defer stopReading()
+		return g.writer.run(ctx)
+	})
+}
+
+func (g *graph) announce() {
+	c, state, source := &g.config, g.engine.State(), zap.String("updates", "socket")
+	if c.Kafka != nil {
+		source = zap.String("topic", c.Kafka.Topic)
+	}
+	c.Log.Info("ready", zap.String("socket", c.Socket), zap.String("data", c.Data), source,
+		zap.Uint64("seq", state.Seq), zap.Int("edges", state.Edges))
+	if c.Ready != nil {
+		c.Ready()
+	}
+}

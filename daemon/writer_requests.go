@@ -1,0 +1,90 @@
+package daemon
+
+import (
+	"context"
+	"sort"
+
+	"github.com/thicket-graph/thicket/maintain"
+	"github.com/thicket-graph/thicket/querysock"
+)
+
+// A request is the updates of one POST, on their way through the writer.
+type request struct {
+	updates []maintain.Update
+	end     int // where they end in their batch
+	receipt querysock.Receipt
+	done    chan error // nil once it is durable
+}
+
+// submit hands updates to the writer, and waits until they are durable.
+func (w *writer) submit(ctx context.Context, updates []maintain.Update) (querysock.Receipt, error) {
+	r := &request{updates: updates, receipt: querysock.Receipt{Accepted: len(updates)}, done: make(chan error, 1)}
+	select {
+	case w.requests <- r:
+	case <-ctx.Done():
+		return querysock.Receipt{}, ctx.Err()
+	}
+
+	// The writer has it now. Whether or not the client waits, only the writer can say what became of it.
+	var err error
+	select {
+	case err = <-r.done:
+	case <-w.stopped:
+		select {
+		case err = <-r.done:
+		default:
+			err = querysock.Errorf(querysock.CodeUnready, "the daemon has failed, and these updates may not be stored: see its log")
+		}
+	}
+	if err != nil {
+		return querysock.Receipt{}, err
+	}
+	return r.receipt, nil
+}
+
+// gatherRequests takes first, and then whatever else is queued, while the batch has room.
+func (w *writer) gatherRequests(first *request) (taken []*request) {
+	room := min(maxBatch, w.maxEdges-w.engine.State().Edges)
+	for r := first; ; {
+		w.batch = append(w.batch, r.updates...)
+		r.updates, r.end = nil, len(w.batch)
+		taken = append(taken, r)
+		if len(w.batch) >= room {
+			return taken
+		}
+		select {
+		case r = <-w.requests:
+		default:
+			return taken
+		}
+	}
+}
+
+func (w *writer) applyRequests(first *request) error {
+	taken := w.gatherRequests(first)
+	receiptOf := func(update int) *querysock.Receipt {
+		return &taken[sort.Search(len(taken), func(i int) bool { return taken[i].end > update })].receipt
+	}
+	held, err := w.applyBatch(func(update int) { receiptOf(update).Outdated++ })
+	for _, update := range held {
+		receiptOf(update).Held++
+	}
+	moment := querysock.MomentOf(w.engine.State())
+	for _, r := range taken {
+		r.receipt.Moment = moment
+	}
+	w.waiting, w.due = append(w.waiting, taken...), true
+	return err
+}
+
+// between has the writer call f between two batches, and returns once it has.
+func (w *writer) between(ctx context.Context, f func()) error {
+	done := make(chan struct{})
+	select {
+	case w.errands <- func() { f(); close(done) }:
+		<-done
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
