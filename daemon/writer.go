@@ -193,8 +193,10 @@ func (w *writer) applyBatch(outdated func(update int)) (held []int, err error) {
 	}
 	review := w.guard.Review(w.batch, w.engine.State(), time.Now())
 	w.report(review)
-	for _, u := range review.Due {
-		w.engine.Advance(u.Time) // REDO
+	if len(review.Due) > 0 {
+		if err := w.engine.Preset(review.Due); err != nil {
+			return nil, fmt.Errorf("the engine refused updates that had been held back: %w", err)
+		}
 	}
 	if err := w.engine.ApplyNoting(w.batch, outdated); err != nil {
 		return nil, fmt.Errorf("the engine refused updates that had been checked: %w", err)

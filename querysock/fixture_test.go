@@ -70,7 +70,13 @@ func daemonOptions() Options {
 		Backup:   func(context.Context, string) (Moment, error) { return Moment{Seq: 7}, nil },
 		Rejected: func(int) ([]RejectedRecord, error) { return []RejectedRecord{{Reason: "no dst"}}, nil },
 		Rings:    func(context.Context) (Rings, error) { return Rings{Moment{Seq: 8}, []Ring{someRing, someRing}}, nil },
-		Alerts:   func(Span) ([]Alert, error) { return []Alert{someAlert}, nil },
+		Surges: func(context.Context) (Surges, error) {
+			return Surges{Moment{Seq: 8}, []Surge{{Target: "x", Kind: "new", Sources: abc}}}, nil
+		},
+		Risk: func(context.Context, RiskQuery) (Risk, error) {
+			return Risk{Accounts: []Account{{ID: "a", Reasons: []string{}}}}, nil
+		},
+		Alerts: func(Span) ([]Alert, error) { return []Alert{someAlert}, nil },
 		History: func(span Span, _ Limit) ([]Core, error) {
 			if !span.Until.IsZero() && span.Until.Before(someTime) {
 				return nil, nil

@@ -41,7 +41,8 @@ type Options struct {
 	// History lists recorded snapshots of the densest core, oldest first, with at least that many IDs of each set.
 	History func(Span, Limit) ([]Core, error)
 	// Watch subscribes to the events after the one with that ID: to new ones if
-	// it is "", and to all that are kept if it is "0". The subscription ends
+	// it is "", and to all that are kept if it is "0". "now" is like "", but begins
+	// with an [EventStarted]. The subscription ends
 	// with ctx, and the stream ends if the channel is closed.
 	Watch func(ctx context.Context, after string) (<-chan Event, error)
 }

@@ -65,10 +65,7 @@ func newRouteCommand(q query) *cobra.Command {
 		c.format, c.source = "json", addSourceFlags(cmd, "")
 		return cmd
 	}
-	formats := []string{"table", "json"}
-	if c.params.has("edge_list") {
-		formats = append(formats, "csv", "graphml", "dot")
-	}
+	formats := append([]string{"table", "json"}, q.exports()...)
 	addChoiceFlag(cmd, &c.format, "format", "how to print the answer", formats...)
 	cmd.Flags().BoolVar(&c.json, "json", false, "print the route's answer; short for --format json")
 	cmd.MarkFlagsMutuallyExclusive("json", "format")
@@ -87,7 +84,7 @@ func (c *routeCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	export := exporters[c.format]
-	if export != nil {
+	if export != nil && c.params.has("edge_list") {
 		c.params.values.Set("edge_list", "true")
 		c.params.values.Set("limit", "0")
 	} else if c.format == "table" {

@@ -26,6 +26,9 @@ func put(c *outbox.Checkpoint, number int64, alert querysock.Alert) {
 		if alert.Ring != nil {
 			alert.Ring = new(alert.Ring.Cut(limit))
 		}
+		if alert.Surge != nil {
+			alert.Surge = new(alert.Surge.Cut(limit))
+		}
 		encoded, err := json.Marshal(alert)
 		if err != nil || len(encoded) <= maxBytes || limit == 1 {
 			value := append(binary.BigEndian.AppendUint64(nil, uint64(alert.Time.UnixNano())), encoded...)
@@ -41,6 +44,10 @@ func withSets(alert querysock.Alert, change func(querysock.Set) querysock.Set) q
 	if alert.Ring != nil {
 		alert.Ring = new(*alert.Ring)
 		alert.Ring.Sources, alert.Ring.Targets = change(alert.Ring.Sources), change(alert.Ring.Targets)
+	}
+	if alert.Surge != nil {
+		alert.Surge = new(*alert.Surge)
+		alert.Surge.Sources = change(alert.Surge.Sources)
 	}
 	if alert.Joined != nil {
 		alert.Joined = new(change(*alert.Joined))

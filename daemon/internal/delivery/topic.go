@@ -30,8 +30,11 @@ func (t topic) Send(ctx context.Context, alert querysock.Alert) error {
 
 // subjectOf names what an alert is about. As a record's key, it keeps the alerts about one thing in order.
 func subjectOf(alert querysock.Alert) string {
-	if alert.Ring != nil {
+	switch {
+	case alert.Ring != nil:
 		return alert.Ring.ID
+	case alert.Surge != nil:
+		return alert.Surge.ID
 	}
 	return "density"
 }

@@ -63,6 +63,8 @@ func (f *Feed) AddAlert(number int64, alert querysock.Alert) {
 	ids := 0
 	if alert.Ring != nil {
 		ids = alert.Ring.Accounts
+	} else if alert.Surge != nil {
+		ids = len(alert.Surge.Sources.IDs)
 	}
 	f.add(alertEvent(alert), number, ids)
 }
