@@ -6,8 +6,14 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/cockroachdb/pebble/v2"
+)
+
+const (
+	asideFolder = "backups"
+	maxAside    = 3
 )
 
 // Backup copies a writable store, as of its last checkpoint or a later one, into a new folder, while
@@ -18,10 +24,29 @@ func (s *Store) Backup(dest string) error {
 	if _, err := os.Lstat(dest); err == nil {
 		return fmt.Errorf("%s: %w", dest, fs.ErrExist)
 	}
-	parent := filepath.Dir(dest)
-	if s.holds(parent) {
+	if s.holds(filepath.Dir(dest)) {
 		return fmt.Errorf("%s is inside the store, and would be lost with it: %w", dest, fs.ErrPermission)
 	}
+	return s.copyTo(dest)
+}
+
+// SetAside makes a backup inside the store's own folder, the one place that is sure to be writable, and returns
+// its path. It guards against a mistake and not against a lost disk. Only the newest three are kept.
+func (s *Store) SetAside() (string, error) {
+	parent := s.path(asideFolder)
+	dest := filepath.Join(parent, time.Now().UTC().Format("20060102T150405.000Z"))
+	if err := s.copyTo(dest); err != nil {
+		return "", err
+	}
+	found, err := os.ReadDir(parent) // by name, and so by age
+	for _, old := range found[:max(0, len(found)-maxAside)] {
+		err = errors.Join(err, os.RemoveAll(filepath.Join(parent, old.Name())))
+	}
+	return dest, err
+}
+
+func (s *Store) copyTo(dest string) error {
+	parent := filepath.Dir(dest)
 	if err := os.MkdirAll(parent, 0o700); err != nil {
 		return err
 	}
@@ -38,7 +63,7 @@ func (s *Store) Backup(dest string) error {
 	}
 	err = errors.Join(
 		os.Chmod(backup, 0o700),
-		os.WriteFile(filepath.Join(backup, witnessFile), witness, 0o666),
+		os.WriteFile(filepath.Join(backup, witnessFile), witness, 0o600),
 		beginStore(s.fs, backup),
 		finishStore(s.fs, backup),
 	)

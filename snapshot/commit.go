@@ -18,14 +18,18 @@ type Log byte
 const (
 	Alerts  Log = 'a' // by number
 	History Log = 'h' // summaries of the densest core, by time
-	Members Log = 'm' // the same snapshots in full
+	Members Log = 'm' // the members of those snapshots
+
+	Cases     Log = 'd' // by number
+	CaseEdges Log = 'e' // by their case's number
+	Verdicts  Log = 'f' // on accounts, by number
 )
 
 // Entry is one record of a [Log].
 type Entry struct {
 	Log   Log
 	At    int64
-	Value []byte
+	Value []byte // in a checkpoint, nil deletes the entry
 }
 
 // Checkpoint is what has changed since the one before it.
@@ -127,7 +131,7 @@ func (c *Checkpoint) write(
 	}
 
 	for _, key := range slices.Sorted(maps.Keys(small)) {
-		put([]byte(key), small[key], false)
+		put([]byte(key), small[key], small[key] == nil)
 	}
 	var key, value []byte
 	for pair := range pairs {

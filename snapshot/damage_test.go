@@ -1,6 +1,7 @@
 package snapshot
 
 import (
+	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
@@ -99,7 +100,7 @@ func TestLossIsAcceptedWithoutTheWitness(t *testing.T) {
 
 func TestNewerFormatIsRefused(t *testing.T) {
 	folder := soundStore(t, history(2, 10))
-	must(t, os.WriteFile(filepath.Join(folder, formatFile), []byte("thicket store, format 2\n"), 0o600))
+	must(t, os.WriteFile(filepath.Join(folder, formatFile), fmt.Appendf(nil, formatText, formatVersion+1), 0o600))
 	checkRefused(t, folder, "run a newer one")
 }
 

@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	formatVersion = 1
+	formatVersion = 2
 	formatText    = "thicket store, format %d\n"
 
 	// formatFile makes a folder a store. It has the name unfinishedFile until the store is whole.
@@ -31,7 +31,7 @@ func (s *Store) claimFolder(mayCreate bool) error {
 	}
 	// A new volume is not quite empty, and neither is a folder whose first start got only as far as the lock.
 	names = slices.DeleteFunc(names, func(name string) bool {
-		return name == "lost+found" || name == ".DS_Store" || name == lockFile
+		return name == "lost+found" || name == ".DS_Store" || name == lockFile || s.onlySockets(s.path(name))
 	})
 	switch {
 	case slices.Contains(names, formatFile):
@@ -55,18 +55,39 @@ func (s *Store) claimFolder(mayCreate bool) error {
 	return err
 }
 
+// onlySockets reports whether a path is a socket, or a folder of them. A daemon makes its socket before its store.
+func (s *Store) onlySockets(path string) bool {
+	info, err := s.fs.Stat(path)
+	if err != nil || !info.IsDir() {
+		return err == nil && info.Mode().Type() == fs.ModeSocket
+	}
+	names, err := s.fs.List(path)
+	return err == nil && len(names) > 0 && !slices.ContainsFunc(names, func(name string) bool { return !s.onlySockets(s.fs.PathJoin(path, name)) })
+}
+
+// upgrade keeps older releases away from what this one will write. Their records need no change.
+func (s *Store) upgrade() error {
+	if s.format == 0 || s.format == formatVersion {
+		return nil
+	}
+	closeToOthers(s.folder)
+	if err := beginStore(s.fs, s.folder); err != nil {
+		return err
+	}
+	return finishStore(s.fs, s.folder)
+}
+
 func (s *Store) checkFormat() error {
 	text, err := s.readFile(formatFile)
 	if err != nil {
 		return s.unreadable(err)
 	}
-	var version int
-	if _, err := fmt.Sscanf(string(text), formatText, &version); err != nil || version < 1 {
+	if _, err := fmt.Sscanf(string(text), formatText, &s.format); err != nil || s.format < 1 {
 		return s.unreadable(fmt.Errorf("%s names no format", formatFile))
 	}
-	if version > formatVersion {
+	if s.format > formatVersion {
 		return fmt.Errorf("the store in %s has format %d, and this version of Thicket reads up to %d: run a newer one",
-			s.folder, version, formatVersion)
+			s.folder, s.format, formatVersion)
 	}
 	return nil
 }

@@ -65,10 +65,21 @@ func appendPairValue(value []byte, p *maintain.PairState) []byte {
 	if p.Removed {
 		removed = 1
 	}
-	return append(appendWords(value, uint64(p.Time), math.Float64bits(p.Weight)), removed)
+	value = append(appendWords(value, uint64(p.Time), math.Float64bits(p.Weight)), removed)
+	if p.Negative < 0 {
+		value = appendWords(value, math.Float64bits(p.Negative))
+	}
+	return value
 }
 
 func decodePair(key, value []byte) (maintain.PairState, error) {
+	var negative float64
+	if len(value) == pairSize+8 {
+		negative = math.Float64frombits(word(value[pairSize:], 0))
+		if negative < 0 && isFinite(negative) {
+			value = value[:pairSize]
+		}
+	}
 	if len(key) < 3 || len(value) != pairSize || value[16] > 1 {
 		return maintain.PairState{}, malformed(key)
 	}
@@ -78,7 +89,7 @@ func decodePair(key, value []byte) (maintain.PairState, error) {
 		return maintain.PairState{}, malformed(key)
 	}
 	return maintain.PairState{
-		Src: ids[:split], Dst: ids[split:], Time: int64(word(value, 0)), Weight: weight, Removed: value[16] == 1,
+		Src: ids[:split], Dst: ids[split:], Time: int64(word(value, 0)), Weight: weight, Negative: negative, Removed: value[16] == 1,
 	}, nil
 }
 

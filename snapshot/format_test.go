@@ -17,11 +17,12 @@ var (
 )
 
 // These bytes are a promise to every existing store. docs/storage.md describes them.
-func TestFormatOne(t *testing.T) {
+func TestFormat(t *testing.T) {
 	for want, got := range map[string][]byte{
-		"70 0003 616e6e 626f62":                              appendPairKey(nil, samplePair),
-		"17979cfe362a0000 4004000000000000 00":               appendPairValue(nil, samplePair),
-		"76 616e6e":                                          appendVertexKey(nil, sampleVertex),
+		"70 0003 616e6e 626f62":                                 appendPairKey(nil, samplePair),
+		"17979cfe362a0000 4004000000000000 00":                  appendPairValue(nil, samplePair),
+		"0000000000000001 0000000000000000 00 c024000000000000": appendPairValue(nil, &maintain.PairState{Time: 1, Negative: -10}),
+		"76 616e6e": appendVertexKey(nil, sampleVertex),
 		"17979cfe362a0000 8000000000000000 3fe0000000000000": appendVertexValue(nil, sampleVertex),
 		"61 8000000000000007":                                entryKey(Alerts, 7),
 		"6e 6b61666b61":                                      noteKey("kafka"),
@@ -36,6 +37,7 @@ func TestFormatOne(t *testing.T) {
 // Whatever a decoder accepts must encode to the same bytes, and be fit for the engine.
 func FuzzDecode(f *testing.F) {
 	f.Add(appendPairKey(nil, samplePair), appendPairValue(nil, samplePair))
+	f.Add(appendPairKey(nil, samplePair), appendPairValue(nil, &maintain.PairState{Negative: -1}))
 	f.Add([]byte("p\xff\xffab"), appendPairValue(nil, samplePair))
 	f.Add([]byte("p\x00\x02ab"), appendPairValue(nil, samplePair))
 	f.Add(appendVertexKey(nil, sampleVertex), appendVertexValue(nil, sampleVertex))

@@ -26,6 +26,15 @@ func (f fusedFS) OpenDir(name string) (vfs.File, error) {
 
 func (f fusedFS) Rename(old, name string) error { return f.fuse.check(f.FS.Rename(old, name)) }
 
+// GetDiskUsage only guides Pebble's compactions, but Pebble reports its failure as it does a failed write.
+func (f fusedFS) GetDiskUsage(path string) (vfs.DiskUsage, error) {
+	usage, err := f.FS.GetDiskUsage(path)
+	if err != nil {
+		return usage, vfs.ErrUnsupported
+	}
+	return usage, nil
+}
+
 func (f fusedFS) protect(folder string, file vfs.File, err error) (vfs.File, error) {
 	if folder != f.fuse.folder {
 		return file, err

@@ -7,6 +7,7 @@ package snapshot
 import (
 	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
 	"sync"
 	"sync/atomic"
@@ -24,7 +25,10 @@ type Store struct {
 	folder string
 	lock   *pebble.Lock
 	fuse   *fuse
+	stalls stallWatch
+	checks io.Closer // of the disk's health
 
+	format        int // as it was found; 0 for a new store
 	maxBatchBytes int // a larger checkpoint is committed in bulk
 
 	mu      sync.RWMutex // held for writing only to open or close db
@@ -36,16 +40,17 @@ type Store struct {
 var errClosed = errors.New("the store is closed")
 
 // Open opens the store in folder.
-func Open(folder string) (*Store, error) { return open(vfs.Default, folder, false) }
+func Open(folder string) (*Store, error) { return open(privateFS{vfs.Default}, folder, false) }
 
 // OpenOrCreate is like [Open], but makes a new store if folder is empty or absent.
-func OpenOrCreate(folder string) (*Store, error) { return open(vfs.Default, folder, true) }
+func OpenOrCreate(folder string) (*Store, error) { return open(privateFS{vfs.Default}, folder, true) }
 
 func open(fs vfs.FS, folder string, mayCreate bool) (*Store, error) {
 	folder = filepath.Clean(folder)
-	s := &Store{fs: fs, folder: folder, fuse: newFuse(folder), maxBatchBytes: maxBatchBytes}
+	s := &Store{folder: folder, fuse: newFuse(folder), maxBatchBytes: maxBatchBytes}
+	s.fs, s.checks = vfs.WithDiskHealthChecks(fs, stallAfter, nil, s.stalls.report)
 	if err := s.claimFolder(mayCreate); err != nil {
-		return nil, err
+		return nil, errors.Join(err, s.checks.Close())
 	}
 	if err := s.openForReading(); err != nil {
 		return nil, errors.Join(err, s.Close())
@@ -70,18 +75,29 @@ func (s *Store) openForReading() error {
 	return s.checkWitness()
 }
 
-// AllowWrites makes the store writable. Call it once the store has been read and found sound.
+// AllowWrites makes the store writable, and gives it the current format. Call it once the store has been
+// read and found sound.
 func (s *Store) AllowWrites() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if err := s.upgrade(); err != nil {
+		return s.fuse.blow(err)
+	}
+	if err := s.reopenForWriting(); err != nil {
+		return err
+	}
+	_ = s.fs.Remove(s.path(bulkFile)) // there is one only after a crash
+	return s.openWitness()
+}
+
+func (s *Store) reopenForWriting() error {
 	if err := s.closePebble(); err != nil {
 		return err
 	}
 	if err := s.openPebble(s.options()); err != nil {
 		return s.fuse.blow(err)
 	}
-	_ = s.fs.Remove(s.path(bulkFile)) // there is one only after a crash
-	return s.openWitness()
+	return nil
 }
 
 func (s *Store) options() *pebble.Options {
@@ -166,6 +182,7 @@ func (s *Store) DiskUsage() int64 {
 func (s *Store) Close() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	defer s.checks.Close()
 	err := s.closePebble()
 	if s.Err() != nil {
 		return err // a call that the fuse gave up on may still be using the files

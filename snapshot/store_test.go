@@ -28,7 +28,7 @@ func history(n, size int) []*Checkpoint {
 		graph := maintain.Changes{Seq: uint64(i + 1), Clock: time.Unix(int64(i-1), 5).UTC(), X: i, Y: 2 * i}
 		for range size {
 			graph.Pairs = append(graph.Pairs, maintain.PairState{
-				Src: id("é"), Dst: id("\x00"), Time: rng.Int64() - 1<<62, Weight: rng.NormFloat64(),
+				Src: id("é"), Dst: id("\x00"), Time: rng.Int64() - 1<<62, Weight: rng.NormFloat64(), Negative: min(0, rng.NormFloat64()),
 				Removed: rng.IntN(4) == 0, Forgotten: rng.IntN(4) == 0,
 			})
 			graph.Vertices = append(graph.Vertices, maintain.VertexState{
