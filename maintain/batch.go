@@ -1,19 +1,47 @@
 package maintain
 
 import (
-	"iter"
-
 	"github.com/thicket-graph/thicket/internal/graph"
+	"github.com/thicket-graph/thicket/maintain/internal/cow"
 )
 
-// batch lists the records that may be out of step with the graph.
-type batch struct {
-	pairs, accounts []int32
-	fresh           []freshPair
+// slotBook hands out the slots of one kind of record, and lists those that need attention.
+type slotBook struct {
+	flags   []flags
+	free    []int32
+	touched []int32 // in this batch
+	unsaved []int32 // since the last TakeChanges; a record may since have been dropped or replaced
 }
 
-// freshPair chains the pairs that became live at one vertex, which its lists in the graph may lack.
-type freshPair struct{ pair, previous int32 }
+type flags uint8
+
+const (
+	touched  flags = 1 << iota // listed as such
+	unsaved                    // listed as such
+	saved                      // a saved record of it exists
+	wasLive                    // a pair that was live after the last batch
+	counted                    // a pair that is counted among its ends' removes
+	reranked                   // a vertex whose influence may have changed in this batch
+)
+
+// take returns a free slot, or else adds one to the number of slots.
+func (b *slotBook) take(slots *int) int32 {
+	if last := len(b.free) - 1; last >= 0 {
+		i := b.free[last]
+		b.free = b.free[:last]
+		return i
+	}
+	b.flags = append(b.flags, 0)
+	*slots++
+	return int32(*slots - 1)
+}
+
+func (b *slotBook) touch(i int32) {
+	if b.flags[i]&touched == 0 {
+		b.flags[i] |= touched
+		b.touched = append(b.touched, i)
+	}
+}
 
 // delta is the net result of a batch.
 type delta struct {
@@ -21,104 +49,68 @@ type delta struct {
 	reranked       []int32
 }
 
-func (d *delta) size() int { return len(d.removed) + len(d.added) }
-
-func (b *batch) touchPair(i int32, p *pair) {
-	if p.flags&touched == 0 {
-		p.flags |= touched
-		b.pairs = append(b.pairs, i)
-	}
-}
-
-func (b *batch) touchAccount(v int32, a *account) {
-	if a.flags&touched == 0 {
-		a.flags |= touched
-		b.accounts = append(b.accounts, v)
-	}
-}
-
-func (b *batch) noteFresh(v int32, a *account, pair int32) {
-	b.touchAccount(v, a)
-	b.fresh = append(b.fresh, freshPair{pair, a.fresh})
-	a.fresh = int32(len(b.fresh))
-}
-
-// livePairs yields the slots of v's live edges, in the middle of a batch too.
-func (l *ledger) livePairs(v int32) iter.Seq[int32] {
-	return func(yield func(int32) bool) {
-		if l.accounts.At(v).degree == 0 {
-			return
-		}
-		offer := func(i int32) bool { return l.pairs.At(i).state != live || yield(i) }
-		for at := l.accounts.At(v).fresh; at > 0; at = l.batch.fresh[at-1].previous {
-			if !offer(l.batch.fresh[at-1].pair) {
-				return
-			}
-		}
-		if int(v) >= l.graph.Len() {
-			return
-		}
-		for _, w := range l.graph.Out(v) {
-			if !offer(l.pairs.slots[graph.Edge{Src: v, Dst: w}]) {
-				return
-			}
-		}
-		for _, w := range l.graph.In(v) {
-			if !offer(l.pairs.slots[graph.Edge{Src: w, Dst: v}]) {
-				return
-			}
-		}
-	}
-}
+func (d *delta) size() int { return len(d.removed) + len(d.added) + len(d.reranked) }
 
 // endBatch puts the batch's net result in d, and drops the records that hold nothing.
 // No slot is reused before then, so within a delta each number means one vertex.
 func (l *ledger) endBatch(d *delta) {
 	d.removed, d.added, d.reranked = reuse(d.removed), reuse(d.added), reuse(d.reranked)
-	for _, i := range l.batch.pairs {
-		p := l.pairs.Edit(i)
-		switch was, is := p.flags&indexed != 0, p.state == live; {
-		case is && !was:
-			d.added, p.flags = append(d.added, p.Edge), p.flags|indexed
-		case was && !is:
-			d.removed, p.flags = append(d.removed, p.Edge), p.flags&^indexed
+	for _, i := range l.pairBook.touched {
+		p, f := *l.pairs.At(i), &l.pairBook.flags[i]
+		*f &^= touched
+		switch was := *f&wasLive != 0; {
+		case p.live() && !was:
+			d.added, *f = append(d.added, p.edge()), *f|wasLive
+		case was && !p.live():
+			d.removed, *f = append(d.removed, p.edge()), *f&^wasLive
 		}
-		p.flags &^= touched
-		if p.state == absent {
+		switch was, is := *f&counted != 0, !p.live() && !p.absent(); {
+		case is && !was:
+			l.countRemove(p, 1)
+			*f |= counted
+		case was && !is:
+			l.countRemove(p, -1)
+			*f &^= counted
+		}
+		if p.absent() {
 			l.dropPair(i, p)
 		}
 	}
-	for _, v := range l.batch.accounts {
-		a := l.accounts.Edit(v)
-		if a.flags&reranked != 0 && a.degree > 0 {
+	for _, v := range l.accountBook.touched {
+		f := &l.accountBook.flags[v]
+		if *f&reranked != 0 && l.degree(v) > 0 {
 			d.reranked = append(d.reranked, v)
 		}
-		a.fresh, a.flags = 0, a.flags&^(touched|reranked)
-		if a.pairs == 0 && a.blank() {
-			l.journal.forgetAccount(a)
-			l.accounts.drop(a.id, v)
-			a.id = ""
+		*f &^= touched | reranked
+		if l.blank(v) && l.removes.Get(v) == 0 {
+			l.forgetAccount(v)
+			l.ids.Drop(v)
+			l.accountBook.free = append(l.accountBook.free, v)
 		}
 	}
-	l.batch = batch{reuse(l.batch.pairs), reuse(l.batch.accounts), reuse(l.batch.fresh)}
+	l.pairBook.touched, l.accountBook.touched = reuse(l.pairBook.touched), reuse(l.accountBook.touched)
 }
 
-func (l *ledger) dropPair(i int32, p *pair) {
-	l.journal.forgetPair(p, l.accounts.At(p.Src).id, l.accounts.At(p.Dst).id)
-	l.pairs.drop(p.Edge, i)
-	for _, v := range [...]int32{p.Src, p.Dst} {
-		a := l.accounts.Edit(v)
-		a.pairs--
-		l.batch.touchAccount(v, a)
+func (l *ledger) countRemove(p pair, more int32) {
+	for _, v := range p.ends() {
+		cow.Set(&l.removes, v, l.removes.Get(v)+more)
 	}
 }
 
-// blank reports whether the account has nothing to save.
-func (a *account) blank() bool { return a.degree == 0 && a.removedAt == Never && a.given == 0 }
+func (l *ledger) dropPair(i int32, p pair) {
+	l.forgetPair(i, p)
+	l.byEnds.Delete(hashEnds(p.edge()), i)
+	l.pairBook.free = append(l.pairBook.free, i)
+	for _, v := range p.ends() {
+		if l.degree(v) == 0 {
+			l.accountBook.touch(v)
+		}
+	}
+}
 
 // reuse empties s, and lets go of it if one huge batch has made it large.
 func reuse[T any](s []T) []T {
-	if cap(s) > 1<<18 {
+	if cap(s) > 1<<16 {
 		return nil
 	}
 	return s[:0]

@@ -1,173 +1,154 @@
 package maintain
 
 import (
-	"cmp"
 	"iter"
-	"slices"
 	"sync"
+	"weak"
 
 	"github.com/thicket-graph/thicket/algo"
 	"github.com/thicket-graph/thicket/internal/graph"
-	"github.com/thicket-graph/thicket/maintain/internal/cow"
 )
 
 // Frozen is the graph as it was in one state, for work that takes too long to hold
 // up updates. It is safe for concurrent use.
+//
+// A vertex's number may pass to another ID once it has no edges, and all numbers
+// change when the graph has shrunk to a fraction of its size.
 type Frozen struct {
 	State State
 
-	shape    uint64
-	pairs    cow.Snapshot[pair]
-	accounts cow.Snapshot[account]
-
-	once     sync.Once
-	numbers  map[string]int32
-	out, in  [][]algo.Edge
-	byTime   []algo.Edge
-	negative map[graph.Edge]float64
+	standings
+	shared *sharedGraph
 }
 
-func (e *Engine) freeze() *Frozen {
-	return &Frozen{State: e.state(), shape: e.ledger.shape, pairs: e.ledger.pairs.Freeze(), accounts: e.ledger.accounts.Freeze()}
+// sharedGraph lets all who work on one state at one time use one copy of its adjacency lists.
+type sharedGraph struct {
+	sync.Mutex
+	graph weak.Pointer[graph.Graph]
 }
 
 // Len returns a bound on the vertices' numbers. Some numbers below it have no edges.
-func (f *Frozen) Len() int { return f.accounts.Len() }
+func (f *Frozen) Len() int { return f.accountSlots }
 
 // ID returns the ID of a vertex that has edges.
-func (f *Frozen) ID(vertex int32) string { return f.accounts.At(vertex).id }
-
-// Appeared returns when a vertex last gained its first edge, in Unix nanoseconds, or [Never] if it has none.
-func (f *Frozen) Appeared(vertex int32) int64 { return f.accounts.At(vertex).appeared }
-
-// Edges returns a new list of the live edges, in no fixed order.
-func (f *Frozen) Edges() []algo.Edge {
-	edges := make([]algo.Edge, 0, f.State.Edges)
-	for i := range int32(f.pairs.Len()) {
-		if p := f.pairs.At(i); p.state == live {
-			edges = append(edges, algo.Edge{Src: p.Src, Dst: p.Dst, Time: p.time, Weight: p.weight.positive})
-		}
-	}
-	return edges
-}
-
-func (f *Frozen) index() {
-	f.once.Do(func() {
-		f.numbers, f.negative = map[string]int32{}, map[graph.Edge]float64{}
-		f.out, f.in, f.byTime = make([][]algo.Edge, f.Len()), make([][]algo.Edge, f.Len()), f.Edges()
-		slices.SortStableFunc(f.byTime, func(a, b algo.Edge) int { return cmp.Compare(b.Time, a.Time) })
-		for _, e := range f.byTime {
-			f.out[e.Src], f.in[e.Dst] = append(f.out[e.Src], e), append(f.in[e.Dst], e)
-			f.numbers[f.ID(e.Src)], f.numbers[f.ID(e.Dst)] = e.Src, e.Dst
-		}
-		for i := range int32(f.pairs.Len()) {
-			if p := f.pairs.At(i); p.state == live && p.weight.negative != 0 {
-				f.negative[p.Edge] = p.weight.negative
-			}
-		}
-	})
-}
+func (f *Frozen) ID(vertex int32) string { return f.ids.ID(vertex) }
 
 // Find returns the number of a vertex, if it has edges.
-func (f *Frozen) Find(id string) (vertex int32, found bool) {
-	f.index()
-	vertex, found = f.numbers[id]
-	return vertex, found
-}
+func (f *Frozen) Find(id string) (vertex int32, found bool) { return f.find(id) }
+
+// Appeared returns when a vertex last gained its first edge, in Unix nanoseconds, or [Never] if it has none.
+func (f *Frozen) Appeared(vertex int32) int64 { return f.appeared(vertex) }
 
 // Degrees returns the number of a vertex's edges out and in, in constant time.
 func (f *Frozen) Degrees(vertex int32) (out, in int) {
-	f.index()
-	return len(f.out[vertex]), len(f.in[vertex])
+	c := f.chains.At(vertex)
+	return int(c[outSide].length), int(c[inSide].length)
 }
 
 // Out yields the edges from a vertex, in no fixed order.
-func (f *Frozen) Out(vertex int32) iter.Seq[algo.Edge] {
-	f.index()
-	return slices.Values(f.out[vertex])
-}
+func (f *Frozen) Out(vertex int32) iter.Seq[algo.Edge] { return f.edgesAt(vertex, outSide) }
 
 // In yields the edges into a vertex, in no fixed order.
-func (f *Frozen) In(vertex int32) iter.Seq[algo.Edge] {
-	f.index()
-	return slices.Values(f.in[vertex])
+func (f *Frozen) In(vertex int32) iter.Seq[algo.Edge] { return f.edgesAt(vertex, inSide) }
+
+func (f *Frozen) edgesAt(vertex int32, side int) iter.Seq[algo.Edge] {
+	return func(yield func(algo.Edge) bool) {
+		for i := range f.chain(vertex, side) {
+			if !yield(f.edge(i)) {
+				return
+			}
+		}
+	}
 }
 
 // Newest yields the live edges by falling time, and costs only as much as is read.
 // Edges of one time come in no fixed order.
 func (f *Frozen) Newest() iter.Seq[algo.Edge] {
-	f.index()
-	return slices.Values(f.byTime)
+	return func(yield func(algo.Edge) bool) {
+		for i := range f.byTime.Before(f.byTime.End()) {
+			if !yield(f.edge(i)) {
+				return
+			}
+		}
+	}
+}
+
+// Edges returns a new list of the live edges, in no fixed order.
+func (f *Frozen) Edges() []algo.Edge {
+	edges := make([]algo.Edge, 0, f.edges)
+	for i := range int32(f.pairSlots) {
+		if f.pairs.At(i).live() {
+			edges = append(edges, f.edge(i))
+		}
+	}
+	return edges
 }
 
 // Describe returns one of this graph's edges with its IDs and its given weight.
 func (f *Frozen) Describe(e algo.Edge) Edge {
-	f.index()
-	return Edge{f.ID(e.Src), f.ID(e.Dst), e.Time, e.Weight, e.Weight + f.negative[graph.Edge{Src: e.Src, Dst: e.Dst}]}
+	if !f.negative.Empty() {
+		ends, side := [2]int32{e.Src, e.Dst}, outSide
+		if f.chains.At(e.Dst)[inSide].length < f.chains.At(e.Src)[outSide].length {
+			side = inSide
+		}
+		for i := range f.chain(ends[side], side) {
+			if f.pairs.At(i).ends() == ends {
+				return f.describe(i)
+			}
+		}
+	}
+	return Edge{f.ID(e.Src), f.ID(e.Dst), e.Time, e.Weight, e.Weight}
+}
+
+func (r *records) describe(i int32) Edge {
+	p, w := r.pairs.At(i), r.weight(i)
+	return Edge{r.ids.ID(p.src), r.ids.ID(p.dst), p.time, w.positive, w.positive + w.negative}
 }
 
 // EdgesBetween lists the live edges from any of the sources to any of the targets.
-// Its cost follows their degrees.
-func (f *Frozen) EdgesBetween(sources, targets []string) []Edge {
-	isTarget := make(map[int32]bool, len(targets))
-	for _, id := range targets {
-		if dst, ok := f.Find(id); ok {
-			isTarget[dst] = true
+// Its cost follows the degrees of one of the two sides, whichever has fewer edges.
+func (f *Frozen) EdgesBetween(sources, targets []string) []Edge { return f.between(sources, targets) }
+
+func (r *records) between(sources, targets []string) []Edge {
+	var (
+		listed [2][]int32
+		member [2]map[int32]bool
+		volume [2]int
+	)
+	for side, ids := range [...][]string{outSide: sources, inSide: targets} {
+		member[side] = make(map[int32]bool, len(ids))
+		for _, id := range ids {
+			if v, ok := r.find(id); ok && !member[side][v] {
+				listed[side], member[side][v] = append(listed[side], v), true
+				volume[side] += int(r.chains.At(v)[side].length)
+			}
 		}
 	}
+	side, other := outSide, inSide
+	if volume[inSide] < volume[outSide] {
+		side, other = inSide, outSide
+	}
 	var edges []Edge
-	for _, id := range sources {
-		src, ok := f.Find(id)
-		if !ok {
-			continue
-		}
-		for e := range f.Out(src) {
-			if isTarget[e.Dst] {
-				edges = append(edges, f.Describe(e))
+	for _, v := range listed[side] {
+		for i := range r.chain(v, side) {
+			if member[other][r.pairs.At(i).ends()[other]] {
+				edges = append(edges, r.describe(i))
 			}
 		}
 	}
 	return edges
 }
 
-// Graph builds the graph's adjacency lists, in linear time.
-func (f *Frozen) Graph() algo.Graph { return f.graph() }
+// Graph returns the graph's adjacency lists. It builds them in linear time, unless they are in use already.
+func (f *Frozen) Graph() algo.Graph { return f.sharedGraph() }
 
-func (f *Frozen) graph() *graph.Graph { return buildGraph(f.Len(), &f.pairs) }
-
-func buildGraph(n int, pairs *cow.Snapshot[pair]) *graph.Graph {
-	return graph.Build(n, func(yield func(graph.Edge) bool) {
-		for i := range int32(pairs.Len()) {
-			if p := pairs.At(i); p.state == live && !yield(p.Edge) {
-				return
-			}
-		}
-	})
-}
-
-// since returns the way from an older state to this one, at a cost that follows the difference.
-// A number that has passed to another ID counts as a vertex that was reranked.
-func (f *Frozen) since(old *Frozen) delta {
-	var d delta
-	for i := range f.pairs.Since(&old.pairs) {
-		was, is := new(pair), f.pairs.At(i)
-		if int(i) < old.pairs.Len() {
-			was = old.pairs.At(i)
-		}
-		if was.state == is.state && was.Edge == is.Edge {
-			continue
-		}
-		if was.state == live {
-			d.removed = append(d.removed, was.Edge)
-		}
-		if is.state == live {
-			d.added = append(d.added, is.Edge)
-		}
+func (f *Frozen) sharedGraph() *graph.Graph {
+	f.shared.Lock()
+	defer f.shared.Unlock()
+	g := f.shared.graph.Value()
+	if g == nil {
+		g = f.graph()
+		f.shared.graph = weak.Make(g)
 	}
-	for v := range f.accounts.Since(&old.accounts) {
-		if a := f.accounts.At(v); a.degree > 0 && a.since > old.State.Seq {
-			d.reranked = append(d.reranked, v)
-		}
-	}
-	return d
+	return g
 }

@@ -17,44 +17,53 @@ import (
 // A batch reaches them in two steps, all its deletes and then all its inserts.
 // Within a step the graph stands still, so the indexes can work side by side.
 type indexes struct {
-	config   *Config
-	standing func(v int32) icp.Standing
+	standings
+	following bool // the records are the ledger's own, and no frozen copy
 
-	graph   graph.Graph
+	graph   *graph.Graph
+	pasts   graph.Pasts
 	densest *densest.Index
 	icp     *icp.Index
 	forest  *dforest.Index
 
-	guess    [2]int // at the best pair, for the next build
+	guess    [2]int // at the best pair, for a build
 	change   graph.Change
 	reranked []int32
-	stats    Stats
+	stats    *Stats
 }
 
 // parallelFrom is the number of changes that is worth handing to other cores.
 const parallelFrom = 32
 
 // worthRebuilding reports whether a static build costs less than following that many changes.
-// Following a change costs 15 to 20 times what an edge adds to a build, on real and on power-law graphs.
-func worthRebuilding(changes, edges int) bool { return changes >= 512 && changes > edges/16 }
+// Following a change costs 15 to 20 times what an edge adds to a build, on real and on power-law
+// graphs. With no index, it costs little more.
+func (c *Config) worthRebuilding(changes, edges int) bool {
+	if c.Indexes == 0 {
+		return changes >= 512 && changes > edges
+	}
+	return changes >= 512 && changes > edges/16
+}
 
-func (x *indexes) follow(l *ledger, d *delta) {
-	x.stats.Deleted += uint64(len(d.removed))
-	x.stats.Inserted += uint64(len(d.added))
-	changes := d.size() + len(d.reranked)
-	if changes == 0 && x.graph.Len() == l.accounts.Len() {
+func (x *indexes) peek() *Frozen { return &Frozen{x.state(), x.standings, new(sharedGraph)} }
+
+func (x *indexes) bestGuess() (guess [2]int) {
+	if x.densest != nil && x.edges > 0 {
+		guess[0], guess[1] = x.densest.Pair()
+		return guess
+	}
+	return x.guess
+}
+
+func (x *indexes) follow(d *delta) {
+	if d.size() == 0 && x.graph.Len() == x.accountSlots {
 		return
 	}
-	if worthRebuilding(changes, l.edges) {
-		x.buildGraph(l)
-		x.build(AllIndexes)
-		x.each(AllIndexes, false, func(_ *indexes, which Index) { x.statsOf(which).Rebuilds++ })
-		return
-	}
+	x.pasts.Preserve(x.graph, d.removed, d.added)
 	x.reranked = d.reranked
 	x.graph.RemoveAll(d.removed, &x.change)
 	x.each(AllIndexes, len(d.removed) >= parallelFrom, (*indexes).delete)
-	x.graph.Grow(l.accounts.Len())
+	x.graph.Grow(x.accountSlots)
 	x.graph.AddAll(d.added, &x.change)
 	x.each(AllIndexes, len(d.added) >= parallelFrom, (*indexes).insert)
 }
@@ -77,33 +86,36 @@ func (x *indexes) insert(which Index) {
 			x.stats.Densest.Rebuilds++
 		}
 	case ICP:
-		x.icp.Insert(&x.change, x.standing)
+		x.icp.Insert(&x.change, x.order())
 	case Forest:
 		x.forest.Insert(&x.change)
 	}
 }
 
-func (x *indexes) buildGraph(l *ledger) {
-	if x.densest != nil {
-		x.guess[0], x.guess[1] = x.densest.Pair()
-	}
-	// The old graph and indexes go first, so that old and new never fill memory together.
-	x.graph, x.densest, x.icp, x.forest = graph.Graph{}, nil, nil, nil
-	x.graph = *buildGraph(l.accounts.Len(), &l.pairs.Snapshot)
+// build makes the indexes of the graph, after new PageRanks if asked for.
+func (x *indexes) build(ctx context.Context, rankAnew bool) (err error) {
 	x.graph.IndexHubs()
+	var unranked sync.WaitGroup
+	defer unranked.Wait()
+	unranked.Go(func() { x.each(Densest|Forest, x.edges >= parallelFrom, (*indexes).buildOne) })
+	if rankAnew {
+		x.ranks, err = rank(ctx, x.graph, x.records)
+	}
+	if err == nil {
+		x.each(ICP, false, (*indexes).buildOne)
+	}
+	return err
 }
 
-func (x *indexes) build(set Index) {
-	x.each(set, x.graph.Edges() >= parallelFrom, func(x *indexes, which Index) {
-		switch shard, shards := x.config.Shard, max(x.config.Shards, 1); which {
-		case Densest:
-			x.densest = densest.Build(&x.graph, x.guess)
-		case ICP:
-			x.icp = icp.Build(&x.graph, x.standing, shard, shards)
-		case Forest:
-			x.forest = dforest.Build(&x.graph, shard, shards)
-		}
-	})
+func (x *indexes) buildOne(which Index) {
+	switch shard, shards := x.config.Shard, max(x.config.Shards, 1); which {
+	case Densest:
+		x.densest = densest.Build(x.graph, x.guess)
+	case ICP:
+		x.icp = icp.Build(x.graph, x.order(), shard, shards)
+	case Forest:
+		x.forest = dforest.Build(x.graph, shard, shards)
+	}
 }
 
 // each runs a step for every index of the set that is on, and times it.
@@ -148,16 +160,16 @@ func (x *indexes) statsOf(which Index) *IndexStats {
 	return &x.stats.Forest
 }
 
-func (x *indexes) verify(ctx context.Context, l *ledger) error {
+func (x *indexes) verify(ctx context.Context) error {
 	checks := []struct {
 		name  string
 		on    bool
 		check func() error
 	}{
-		{"the graph", true, func() error { return x.verifyGraph(l) }},
+		{"the graph", true, x.verifyGraph},
 		{"the densest core", x.densest != nil, func() error { return x.densest.Verify() }},
-		{"the ICP-Index", x.icp != nil, func() error { return x.icp.Verify(x.standing) }},
-		{"the D-Forest", x.forest != nil, func() error { return x.forest.Verify(&x.graph) }},
+		{"the ICP-Index", x.icp != nil, func() error { return x.icp.Verify(x.order()) }},
+		{"the D-Forest", x.forest != nil, func() error { return x.forest.Verify(x.graph) }},
 	}
 	for _, c := range checks {
 		if err := ctx.Err(); err != nil {
@@ -173,8 +185,8 @@ func (x *indexes) verify(ctx context.Context, l *ledger) error {
 	return nil
 }
 
-func (x *indexes) verifyGraph(l *ledger) error {
-	if !x.graph.Equal(buildGraph(l.accounts.Len(), &l.pairs.Snapshot)) || x.graph.Edges() != l.edges {
+func (x *indexes) verifyGraph() error {
+	if !x.graph.Equal(x.records.graph()) || x.graph.Edges() != x.edges {
 		return errors.New("its edges are not the live ones")
 	}
 	return nil

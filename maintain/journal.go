@@ -1,156 +1,139 @@
 package maintain
 
 import (
-	"fmt"
 	"iter"
+	"slices"
 
-	"github.com/thicket-graph/thicket/internal/graph"
+	"github.com/thicket-graph/thicket/internal/radix"
 )
 
-// journal lists what has changed since the last TakeChanges. A nil journal lists nothing.
-type journal struct {
-	pairs, accounts []int32 // slots, whose records may since have been dropped or replaced
-	forgotten       Changes // the dropped records that had been saved
-}
+// journal lists the dropped records that had been saved. The slot books list the other changes,
+// but only if there is a journal.
+type journal struct{ forgotten Changes }
 
-func (j *journal) notePair(i int32, p *pair) {
-	if j != nil && p.flags&unsaved == 0 {
-		p.flags |= unsaved
-		j.pairs = append(j.pairs, i)
+func (j *journal) note(b *slotBook, i int32) {
+	if j != nil && b.flags[i]&unsaved == 0 {
+		b.flags[i] |= unsaved
+		b.unsaved = append(b.unsaved, i)
 	}
 }
 
-func (j *journal) noteAccount(v int32, a *account) {
-	if j != nil && a.flags&unsaved == 0 {
-		a.flags |= unsaved
-		j.accounts = append(j.accounts, v)
+func (l *ledger) forgetPair(i int32, p pair) {
+	if f := &l.pairBook.flags[i]; *f&saved != 0 {
+		*f &^= saved
+		e, list := p.edge(), &l.journal.forgotten.Pairs
+		*list = append(*list, PairState{Src: l.ids.ID(e.Src), Dst: l.ids.ID(e.Dst), Forgotten: true})
 	}
 }
 
-func (j *journal) forgetPair(p *pair, src, dst string) {
-	if p.flags&saved != 0 {
-		p.flags &^= saved
-		j.forgotten.Pairs = append(j.forgotten.Pairs, PairState{Src: src, Dst: dst, Forgotten: true})
+func (l *ledger) forgetAccount(v int32) {
+	if f := &l.accountBook.flags[v]; *f&saved != 0 {
+		*f &^= saved
+		list := &l.journal.forgotten.Vertices
+		*list = append(*list, VertexState{ID: l.ids.ID(v), Forgotten: true})
 	}
 }
 
-func (j *journal) forgetAccount(a *account) {
-	if a.flags&saved != 0 {
-		a.flags &^= saved
-		j.forgotten.Vertices = append(j.forgotten.Vertices, VertexState{ID: a.id, Forgotten: true})
-	}
-}
-
-func (j *journal) size() int {
-	if j == nil {
+func (l *ledger) unsaved() int {
+	if l.journal == nil {
 		return 0
 	}
-	return len(j.pairs) + len(j.accounts) + len(j.forgotten.Pairs) + len(j.forgotten.Vertices)
+	forgotten := &l.journal.forgotten
+	return len(l.pairBook.unsaved) + len(l.accountBook.unsaved) + len(forgotten.Pairs) + len(forgotten.Vertices)
 }
 
-// takeChanges empties the journal. Dropped records come first, since one may have been made again.
-func (l *ledger) takeChanges() Changes {
-	j := l.journal
-	if j == nil {
-		return Changes{}
+// takeJournal empties the journal. It returns the dropped records, and the slots of those that must be saved.
+func (l *ledger) takeJournal() (forgotten Changes, pairs, accounts []int32) {
+	if l.journal == nil {
+		return Changes{}, nil, nil
 	}
-	for _, v := range j.accounts {
-		if a := l.accounts.Edit(v); a.blank() {
-			j.forgetAccount(a)
+	pairs = l.pairBook.takeUnsaved(func(i int32) bool { return !l.pairs.At(i).absent() })
+	accounts = l.accountBook.takeUnsaved(func(v int32) bool {
+		if l.blank(v) {
+			l.forgetAccount(v)
 		}
-	}
-	c := j.forgotten
-	c.Pairs = append(make([]PairState, 0, len(c.Pairs)+len(j.pairs)), c.Pairs...)
-	for _, i := range j.pairs {
-		p := l.pairs.Edit(i)
-		p.flags &^= unsaved
-		if p.state != absent {
-			p.flags |= saved
-			c.Pairs = append(c.Pairs, PairState{
-				Src: l.accounts.At(p.Src).id, Dst: l.accounts.At(p.Dst).id,
-				Time: p.time, Weight: p.weight.positive, Negative: p.weight.negative, Removed: p.state == removed,
-			})
-		}
-	}
-	for _, v := range j.accounts {
-		a := l.accounts.Edit(v)
-		a.flags &^= unsaved
-		if !a.blank() {
-			a.flags |= saved
-			c.Vertices = append(c.Vertices, VertexState{ID: a.id, Appeared: a.appeared, RemovedAt: a.removedAt, Given: a.given})
-		}
-	}
-	*j = journal{pairs: reuse(j.pairs), accounts: reuse(j.accounts)}
-	return c
+		return !l.blank(v)
+	})
+	forgotten, l.journal.forgotten = l.journal.forgotten, Changes{}
+	return forgotten, pairs, accounts
 }
 
-// load fills a new ledger, and starts its journal. The graph must be built afterwards.
-func (l *ledger) load(pages iter.Seq2[Changes, error]) error {
-	var vertices []VertexState
-	var unused delta
-	for page, err := range pages {
-		if err != nil {
-			return err
+func (b *slotBook) takeUnsaved(wanted func(int32) bool) []int32 {
+	slots := b.unsaved[:0]
+	for _, i := range b.unsaved {
+		b.flags[i] &^= unsaved
+		if wanted(i) {
+			b.flags[i] |= saved
+			slots = append(slots, i)
 		}
-		l.seq = max(l.seq, page.Seq)
-		if !page.Clock.IsZero() {
-			l.clock = max(l.clock, page.Clock.UnixNano())
+	}
+	b.unsaved = nil
+	return slots
+}
+
+// appendStates adds the records in the given slots to c.
+func (r *records) appendStates(c *Changes, pairs, accounts []int32) {
+	c.Pairs, c.Vertices = slices.Grow(c.Pairs, len(pairs)), slices.Grow(c.Vertices, len(accounts))
+	for _, i := range pairs {
+		p, w := *r.pairs.At(i), weight{}
+		if p.live() {
+			w = r.weight(i)
 		}
-		for _, p := range page.Pairs {
-			if err := l.loadPair(p); err != nil {
-				return fmt.Errorf("saved pair %q to %q: %w", p.Src, p.Dst, err)
+		c.Pairs = append(c.Pairs, PairState{
+			Src: r.ids.ID(p.edge().Src), Dst: r.ids.ID(p.dst), Time: p.time, Weight: w.positive, Negative: w.negative, Removed: !p.live(),
+		})
+	}
+	for _, v := range accounts {
+		c.Vertices = append(c.Vertices, VertexState{ID: r.ids.ID(v), Appeared: r.appeared(v), RemovedAt: r.removedAt(v), Given: r.given.Get(v)})
+	}
+}
+
+// sortedPages yields the records in the given slots in the order of [Engine.TakeSortedChanges].
+func (r *records) sortedPages(pairs, accounts []int32) iter.Seq[Changes] {
+	const pageSize = 4096
+	return func(yield func(Changes) bool) {
+		byID := make([]int32, 0, r.ids.Len())
+		for v := range int32(r.accountSlots) {
+			if r.ids.ID(v) != "" {
+				byID = append(byID, v)
 			}
 		}
-		vertices = append(vertices, page.Vertices...)
-		l.endBatch(&unused)
-	}
-	// Vertices go last, because loading an edge makes its ends appear.
-	for _, s := range vertices {
-		if err := l.loadVertex(s); err != nil {
-			return fmt.Errorf("saved vertex %q: %w", s.ID, err)
+		radix.SortByText(byID, r.ids.ID)
+		asSource, asTarget := make([]uint32, r.accountSlots), make([]uint32, r.accountSlots)
+		var shorter [MaxIDLength + 2]uint32 // by length: how many IDs come before the next one of it
+		for place, v := range byID {
+			asTarget[v] = uint32(place)
+			shorter[len(r.ids.ID(v))+1]++
+		}
+		for length := range MaxIDLength {
+			shorter[length+1] += shorter[length]
+		}
+		for _, v := range byID {
+			next := &shorter[len(r.ids.ID(v))]
+			asSource[v] = *next
+			*next++
+		}
+		radix.Sort(pairs, func(i int32) uint64 {
+			e := r.pairs.At(i).edge()
+			return uint64(asSource[e.Src])<<32 | uint64(asTarget[e.Dst])
+		}, nil)
+		radix.Sort(accounts, func(v int32) uint64 { return uint64(asTarget[v]) }, nil)
+
+		var page Changes
+		offer := func(pairs, accounts []int32) bool {
+			page.Pairs, page.Vertices = page.Pairs[:0], page.Vertices[:0]
+			r.appendStates(&page, pairs, accounts)
+			return yield(page)
+		}
+		for part := range slices.Chunk(pairs, pageSize) {
+			if !offer(part, nil) {
+				return
+			}
+		}
+		for part := range slices.Chunk(accounts, pageSize) {
+			if !offer(nil, part) {
+				return
+			}
 		}
 	}
-	l.journal = new(journal)
-	l.expire()
-	return nil
-}
-
-func (l *ledger) loadPair(s PairState) error {
-	u := Update{Src: s.Src, Dst: s.Dst, Time: s.Time}
-	if err := u.Validate(); err != nil {
-		return err
-	}
-	if s.Forgotten || s.Src == s.Dst || !(s.Weight >= 0 && s.Weight <= maxWeight*maxWeight) {
-		return errNotARecord
-	}
-	i, state := l.pair(graph.Edge{Src: l.account(s.Src), Dst: l.account(s.Dst)}), uint8(live)
-	if l.pairs.At(i).state != absent {
-		return errNotARecord
-	}
-	if s.Removed {
-		state = removed
-	}
-	l.set(i, state, s.Time, weight{s.Weight, s.Negative})
-	l.pairs.Edit(i).flags |= saved
-	return nil
-}
-
-func (l *ledger) loadVertex(s VertexState) error {
-	u := Update{Op: SetInfluence, Vertex: s.ID, Value: s.Given}
-	if err := u.Validate(); err != nil {
-		return err
-	}
-	if s.Forgotten {
-		return errNotARecord
-	}
-	v := l.account(s.ID)
-	a := l.editAccount(v)
-	a.given, a.flags = s.Given, a.flags|saved
-	if a.degree > 0 {
-		a.appeared = s.Appeared
-	}
-	if s.RemovedAt != Never {
-		l.ban(v, s.RemovedAt)
-	}
-	return nil
 }

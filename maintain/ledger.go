@@ -1,106 +1,58 @@
 package maintain
 
+// The ledger is the truth about the graph, and all that is saved of it. It applies the rules of
+// updates one at a time, so the result does not depend on how they were batched. The adjacency lists
+// and the indexes follow from it, and see only a batch's net result (batch.go).
+//
+// It has a record for each ordered pair that is live or has a remove to remember, and an account for each
+// vertex that anything refers to. A record is a slot: one place in each of several columns (records.go).
+// An account's slot is its vertex's number. No column holds a pointer, so the collector has little to follow,
+// and all are copied on write, so a snapshot is free and costs later updates a page each.
+//
+// There are three ways to a pair, and set keeps them all in step:
+//
+//   - by its ends, through a hash table;
+//   - by vertex, along two doubly linked chains of the live pairs, out and in;
+//   - by time, in one sorted list of the live pairs and one of the removed. Updates come nearly in
+//     order, so a list grows at one end and expires at the other.
+//
+// The journal notes which records have changed since they were saved (journal.go).
+
 import (
 	"cmp"
+	"hash/maphash"
 	"math"
-	"strings"
 	"time"
 
 	"github.com/thicket-graph/thicket/internal/graph"
 	"github.com/thicket-graph/thicket/maintain/internal/cow"
-	"github.com/thicket-graph/thicket/maintain/internal/minheap"
+	"github.com/thicket-graph/thicket/maintain/internal/hashindex"
+	"github.com/thicket-graph/thicket/maintain/internal/ordered"
 )
 
-// ledger applies the rules of updates, one at a time, to a record for each pair and
-// vertex. The graph and the indexes see only the net result of a batch.
 type ledger struct {
+	records
+	rules
+
+	byEnds        hashindex.Index
+	previous      cow.Array[[2]int32] // undoes next
+	removesByTime ordered.List        // the removed pairs
+	bansByTime    ordered.List        // the accounts that remember a RemoveVertex
+	removes       cow.Array[int32]    // by account: its removed pairs, as of the last batch
+
+	pairBook, accountBook slotBook
+	journal               *journal // nil unless changes are tracked
+	selfLoops, outdated   uint64
+}
+
+type rules struct {
 	window, memory int64 // how long edges and removes last; window 0 is for ever
 	sum            bool
-	graph          *graph.Graph // as of the last batch
-
-	seq             uint64
-	clock           int64
-	vertices, edges int    // live ones
-	shape           uint64 // counts the times that an edge came or went
-
-	pairs     table[graph.Edge, pair]
-	accounts  table[string, account]
-	expiry    minheap.Heap // by time: pair i as ID i, and the remove of vertex v as ID ^v
-	batch     batch
-	journal   *journal // nil unless changes are tracked
-	selfLoops uint64
-	outdated  uint64
 }
 
-// pair is the latest word on an ordered pair.
-type pair struct {
-	graph.Edge
-	time   int64
-	weight weight
-	state  uint8
-	flags  flags
-}
-
-// weight keeps apart what was given above and below zero.
-type weight struct{ positive, negative float64 }
-
-const (
-	absent = iota
-	live
-	removed
-)
-
-// account is a vertex's record. It lasts while anything refers to it.
-type account struct {
-	id                  string
-	appeared, removedAt int64
-	given               float64
-	since               uint64 // the seq at which it appeared
-	degree              int32  // live edges
-	pairs               int32  // records of pairs
-	fresh               int32  // 1 + its latest entry in batch.fresh
-	flags               flags
-}
-
-type flags uint8
-
-const (
-	queued   flags = 1 << iota // in expiry, under its time or an earlier one
-	touched                    // in the batch's list
-	indexed                    // an edge in the graph
-	reranked                   // a vertex whose influence may have changed in this batch
-	unsaved                    // in the journal's list
-	saved                      // a saved record of it exists
-)
-
-// table finds records by key, and reuses the slots of those that it drops.
-type table[K comparable, T any] struct {
-	cow.Array[T]
-	slots map[K]int32
-	free  []int32
-}
-
-func (t *table[K, T]) add(key K) int32 {
-	var i int32
-	if last := len(t.free) - 1; last >= 0 {
-		i, t.free = t.free[last], t.free[:last]
-	} else {
-		i = t.Append()
-	}
-	t.slots[key] = i
-	return i
-}
-
-func (t *table[K, T]) drop(key K, i int32) {
-	delete(t.slots, key)
-	t.free = append(t.free, i)
-}
-
-func newLedger(c Config, g *graph.Graph) *ledger {
-	l := &ledger{window: int64(c.Window), sum: c.SumRepeats, graph: g, clock: Never}
-	l.memory = int64(cmp.Or(c.Window, c.Lateness, 24*time.Hour))
-	l.pairs.slots, l.accounts.slots = map[graph.Edge]int32{}, map[string]int32{}
-	return l
+func newLedger(c Config) *ledger {
+	memory := cmp.Or(c.Window, c.Lateness, 24*time.Hour)
+	return &ledger{records: records{clock: Never}, rules: rules{int64(c.Window), int64(memory), c.SumRepeats}}
 }
 
 func (l *ledger) apply(u *Update) {
@@ -109,8 +61,9 @@ func (l *ledger) apply(u *Update) {
 	case Skip:
 		return
 	case SetInfluence:
-		a := l.editAccount(l.account(u.Vertex))
-		a.given, a.flags = u.Value+0, a.flags|reranked // adding 0 turns -0 into 0
+		v := l.account(u.Vertex)
+		cow.Set(&l.given, v, u.Value+0) // adding 0 turns -0 into 0
+		l.editAccount(v, reranked)
 		return
 	}
 	l.advance(u.Time)
@@ -136,30 +89,33 @@ func (l *ledger) advance(clock int64) {
 	}
 }
 
-// horizon is the latest time that has left the window, or without one that is too old to remember.
-func (l *ledger) horizon() int64 {
-	if l.clock < math.MinInt64+l.memory {
+// horizon is the latest time that has left the window at some clock, or without one that is too old to remember.
+func (r rules) horizon(clock int64) int64 {
+	if clock < math.MinInt64+r.memory {
 		return Never
 	}
-	return l.clock - l.memory
+	return clock - r.memory
 }
 
 // banned reports whether a newer RemoveVertex covers the pair.
 func (l *ledger) banned(e graph.Edge, time int64) bool {
-	return time < l.accounts.At(e.Src).removedAt || time < l.accounts.At(e.Dst).removedAt
+	return time < l.removedAt(e.Src) || time < l.removedAt(e.Dst)
 }
 
 func (l *ledger) add(e graph.Edge, time int64, w weight) {
 	i := l.pair(e)
-	switch p := l.pairs.At(i); {
+	switch p := *l.pairs.At(i); {
 	case l.banned(e, time):
 		l.outdated++
-	case l.sum && p.state == live:
-		l.set(i, live, max(time, p.time), weight{p.weight.positive + w.positive, p.weight.negative + w.negative})
-	case time < p.time || l.window > 0 && time <= l.horizon():
+	case l.sum && p.live():
+		had := l.weight(i)
+		l.set(i, true, max(time, p.time))
+		l.setWeight(i, weight{had.positive + w.positive, had.negative + w.negative})
+	case time < p.time || l.window > 0 && time <= l.horizon(l.clock):
 		l.outdated++
 	default:
-		l.set(i, live, time, w)
+		l.set(i, true, time)
+		l.setWeight(i, w)
 	}
 }
 
@@ -167,144 +123,214 @@ func (l *ledger) remove(e graph.Edge, time int64) {
 	if i := l.pair(e); time < l.pairs.At(i).time || l.banned(e, time) {
 		l.outdated++
 	} else {
-		l.set(i, removed, time, weight{})
+		l.set(i, false, time)
 	}
 }
 
 func (l *ledger) removeVertex(v int32, time int64) {
-	if time < l.accounts.At(v).removedAt {
+	if time < l.removedAt(v) {
 		l.outdated++
 		return
 	}
 	l.ban(v, time)
-	for i := range l.livePairs(v) {
-		if time >= l.pairs.At(i).time {
-			l.set(i, removed, time, weight{})
+	for side := range 2 {
+		for i := range l.chain(v, side) {
+			if time >= l.pairs.At(i).time {
+				l.set(i, false, time)
+			}
 		}
 	}
 }
 
+// erase leaves v with nothing to remember, so that the batch's end drops it.
+func (l *ledger) erase(v int32) {
+	var pairs []int32
+	for side := range 2 {
+		for i := range l.chain(v, side) {
+			pairs = append(pairs, i)
+		}
+	}
+	if l.removes.Get(v) > 0 {
+		for i := range l.removesByTime.From(ordered.Place{}) {
+			if e := l.pairs.At(i).edge(); e.Src == v || e.Dst == v {
+				pairs = append(pairs, i)
+			}
+		}
+	}
+	for _, i := range pairs {
+		l.set(i, false, Never)
+	}
+	cow.Set(&l.given, v, 0)
+	l.ban(v, Never)
+}
+
+// ban sets the time of v's last RemoveVertex, or with Never forgets it.
 func (l *ledger) ban(v int32, time int64) {
-	a := l.editAccount(v)
-	a.removedAt = time
-	if a.flags&queued == 0 {
-		a.flags |= queued
-		l.expiry.Push(minheap.Item{Major: time, ID: ^v})
+	place := func() ordered.Place {
+		mine := l.removedAt(v)
+		return l.bansByTime.Search(func(w int32) bool { return l.removedAt(w) > mine || l.removedAt(w) == mine && w >= v })
+	}
+	if l.removedAt(v) != Never {
+		l.bansByTime.Delete(place())
+	}
+	cow.Set(&l.bans, v, time^Never)
+	if time != Never {
+		l.bansByTime.Insert(place(), v)
+	}
+	l.editAccount(v, 0)
+}
+
+// expire forgets the edges and removes that the clock has left behind.
+func (l *ledger) expire() {
+	horizon, oldest := l.horizon(l.clock), ordered.Place{}
+	for l.window > 0 && l.byTime.Len() > 0 && l.pairs.At(l.byTime.At(oldest)).time <= horizon {
+		l.set(l.byTime.At(oldest), false, Never)
+	}
+	for l.removesByTime.Len() > 0 && l.pairs.At(l.removesByTime.At(oldest)).time <= horizon {
+		l.set(l.removesByTime.At(oldest), false, Never)
+	}
+	for l.bansByTime.Len() > 0 && l.removedAt(l.bansByTime.At(oldest)) <= horizon {
+		l.ban(l.bansByTime.At(oldest), Never)
 	}
 }
 
-// set changes pair i. Its time never falls, but for Never when it becomes absent.
-func (l *ledger) set(i int32, state uint8, time int64, w weight) {
-	p := l.pairs.Edit(i)
-	was := p.state
-	p.state, p.time, p.weight = state, time, w
-	l.journal.notePair(i, p)
-	if p.flags&queued == 0 && (state == removed || state == live && l.window > 0) {
-		p.flags |= queued
-		l.expiry.Push(minheap.Item{Major: time, ID: i})
+// expiring returns the number of edges that would expire if the clock moved on.
+func (l *ledger) expiring(clock int64) int {
+	if l.window == 0 || clock <= l.clock {
+		return 0
 	}
-	if state == was {
+	horizon := l.horizon(clock)
+	return l.byTime.Rank(l.byTime.Search(func(i int32) bool { return l.pairs.At(i).time > horizon }))
+}
+
+// set changes pair i. It makes it absent if the time is Never.
+func (l *ledger) set(i int32, live bool, time int64) {
+	was := *l.pairs.At(i)
+	is := newPair(was.edge(), live, time)
+	l.journal.note(&l.pairBook, i)
+	if is == was {
 		return
 	}
-	l.batch.touchPair(i, p)
+	if !was.absent() {
+		list, place := l.placeInTime(i, was)
+		list.Delete(place)
+	}
+	*l.pairs.Edit(i) = is
+	if !is.absent() {
+		list, place := l.placeInTime(i, is)
+		list.Insert(place, i)
+	}
 	switch {
-	case state == live:
-		l.edges++
-		l.shape++
-		l.gainEdge(p.Src, i, time)
-		l.gainEdge(p.Dst, i, time)
-	case was == live:
-		l.edges--
-		l.shape++
-		l.loseEdge(p.Src)
-		l.loseEdge(p.Dst)
+	case live && !was.live():
+		l.link(i, is)
+	case !live && was.live():
+		l.unlink(i, is)
+	case !is.absent():
+		return
 	}
+	l.pairBook.touch(i)
 }
 
-func (l *ledger) gainEdge(v, pair int32, time int64) {
-	a := l.accounts.Edit(v)
-	l.batch.noteFresh(v, a, pair)
-	a.degree++
-	if a.degree == 1 {
-		l.vertices++
-		a.appeared, a.since, a.flags = time, l.seq, a.flags|reranked
-		l.journal.noteAccount(v, a)
+// placeInTime says where pair i belongs. Pairs of one time go by slot.
+func (l *ledger) placeInTime(i int32, p pair) (*ordered.List, ordered.Place) {
+	list := &l.removesByTime
+	if p.live() {
+		list = &l.byTime
 	}
+	return list, list.Search(func(j int32) bool {
+		time := l.pairs.At(j).time
+		return time > p.time || time == p.time && j >= i
+	})
 }
 
-func (l *ledger) loseEdge(v int32) {
-	a := l.accounts.Edit(v)
-	a.degree--
-	if a.degree == 0 {
-		l.vertices--
-		l.editAccount(v).appeared = Never
-	}
-}
-
-// expire forgets the edges and removes that the clock has left behind. A repeat does
-// not move its entry in the queue; the entry goes back in when it comes up too soon.
-func (l *ledger) expire() {
-	for horizon := l.horizon(); len(l.expiry) > 0 && l.expiry[0].Major <= horizon; {
-		i := l.expiry.Pop().ID
-		if i < 0 {
-			if time := l.accounts.At(^i).removedAt; time > horizon {
-				l.expiry.Push(minheap.Item{Major: time, ID: i})
-			} else {
-				a := l.editAccount(^i)
-				a.removedAt, a.flags = Never, a.flags&^queued
-			}
-			continue
+// link follows a pair's coming to life.
+func (l *ledger) link(i int32, p pair) {
+	l.edges++
+	l.shape++
+	for side, v := range p.ends() {
+		if l.degree(v) == 0 {
+			l.vertices++
+			*l.arrivals.Edit(v) = arrival{p.time, l.shape}
+			l.editAccount(v, reranked)
 		}
-		switch p := l.pairs.At(i); {
-		case p.state == live && l.window == 0:
-			l.pairs.Edit(i).flags &^= queued
-		case p.time > horizon:
-			l.expiry.Push(minheap.Item{Major: p.time, ID: i})
+		l.push(i, v, side)
+	}
+}
+
+// push puts pair i at the front of a chain.
+func (l *ledger) push(i, v int32, side int) {
+	c := &l.chains.Edit(v)[side]
+	l.next.Edit(i)[side], l.previous.Edit(i)[side] = c.first, i
+	if c.length == 0 {
+		l.next.Edit(i)[side] = i
+	} else {
+		l.previous.Edit(c.first)[side] = i
+	}
+	c.first = i
+	c.length++
+}
+
+// unlink undoes link.
+func (l *ledger) unlink(i int32, p pair) {
+	l.edges--
+	l.shape++
+	for side, v := range p.ends() {
+		c := &l.chains.Edit(v)[side]
+		before, after := l.previous.At(i)[side], l.next.At(i)[side]
+		c.length--
+		switch {
+		case before == i:
+			c.first, l.previous.Edit(after)[side] = after, after
+		case after == i:
+			l.next.Edit(before)[side] = before
 		default:
-			l.pairs.Edit(i).flags &^= queued
-			l.set(i, absent, Never, weight{})
+			l.next.Edit(before)[side], l.previous.Edit(after)[side] = after, before
+		}
+		if l.degree(v) == 0 {
+			l.vertices--
+			l.editAccount(v, 0)
 		}
 	}
+}
+
+// endsSeed keeps a sender from choosing pairs that collide.
+var endsSeed = maphash.String(maphash.MakeSeed(), "")
+
+func hashEnds(e graph.Edge) uint32 {
+	h := ((uint64(e.Src)<<32 | uint64(e.Dst)) ^ endsSeed) * 0x9E3779B97F4A7C15
+	return uint32((h ^ h>>32) * 0xD6E8FEB86659FD93 >> 32)
+}
+
+func (l *ledger) findPair(e graph.Edge) (int32, bool) {
+	return l.byEnds.Find(hashEnds(e), func(i int32) bool { return l.pairs.At(i).edge() == e })
 }
 
 // pair returns e's slot. A new record is absent, and goes at the batch's end if it still is.
 func (l *ledger) pair(e graph.Edge) int32 {
-	i, known := l.pairs.slots[e]
+	i, known := l.findPair(e)
 	if !known {
-		i = l.pairs.add(e)
-		p := l.pairs.Edit(i)
-		*p = pair{Edge: e, time: Never, flags: p.flags & unsaved}
-		l.batch.touchPair(i, p)
-		l.accounts.Edit(e.Src).pairs++
-		l.accounts.Edit(e.Dst).pairs++
+		i = l.pairBook.take(&l.pairSlots)
+		*l.pairs.Edit(i) = newPair(e, false, Never)
+		l.byEnds.Add(hashEnds(e), i)
+		l.pairBook.touch(i)
 	}
 	return i
 }
 
-// account returns id's slot, which is its number in the graph. The caller must give a new record a pair or edit it.
+// account returns id's slot. The caller must give a new record a pair or edit it.
 func (l *ledger) account(id string) int32 {
-	v, known := l.accounts.slots[id]
+	v, known := l.ids.Find(id)
 	if !known {
-		id = strings.Clone(id) // it may be a slice of a large buffer
-		v = l.accounts.add(id)
-		a := l.accounts.Edit(v)
-		*a = account{id: id, appeared: Never, removedAt: Never, flags: a.flags & unsaved}
+		v = l.accountBook.take(&l.accountSlots)
+		l.ids.Add(id, v)
+		*l.chains.Edit(v) = [2]chain{}
 	}
 	return v
 }
 
-// editAccount returns v's record for a change that must be saved.
-func (l *ledger) editAccount(v int32) *account {
-	a := l.accounts.Edit(v)
-	l.batch.touchAccount(v, a)
-	l.journal.noteAccount(v, a)
-	return a
-}
-
-func (l *ledger) state() State {
-	s := State{Seq: l.seq, Vertices: l.vertices, Edges: l.edges}
-	if l.clock != Never {
-		s.Clock = time.Unix(0, l.clock).UTC()
-	}
-	return s
+// editAccount follows a change to v that must be saved.
+func (l *ledger) editAccount(v int32, also flags) {
+	l.accountBook.flags[v] |= also
+	l.accountBook.touch(v)
+	l.journal.note(&l.accountBook, v)
 }

@@ -1,66 +1,90 @@
 package maintain
 
 import (
+	"context"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/thicket-graph/thicket/algo"
-	"github.com/thicket-graph/thicket/internal/graph"
 	"github.com/thicket-graph/thicket/maintain/internal/icp"
+	"github.com/thicket-graph/thicket/maintain/internal/names"
 )
 
 // View answers questions about one state. It is valid only within [Engine.Read], but
 // its answers are copies and stay valid. Their lists of IDs are in no order and may
 // share memory with each other.
-type View struct{ engine *Engine }
+type View struct {
+	indexes *indexes
+	freeze  func() *Frozen
+	budget  int
+}
+
+const noBudget = math.MaxInt
+
+// Within returns a view whose lists of vertices cost no more than reading about so many vertices and
+// edges. Where they would, it returns [ErrOverBudget], and [Frozen.Read] has the answer.
+func (v *View) Within(budget int) *View { return &View{v.indexes, v.freeze, budget} }
+
+// Read calls read with a view of the frozen state that has one index and, unless that is the densest core,
+// only its tree k. It builds that first, in about linear time. Updates do not wait for any of it.
+func (f *Frozen) Read(ctx context.Context, index Index, k int, read func(*View) error) error {
+	if k < 0 {
+		return fmt.Errorf("k must be at least 0, not %d", k)
+	}
+	config := Config{Influence: f.config.Influence, Indexes: index, Shard: k, Shards: math.MaxInt32}
+	x := &indexes{standings: standings{f.records, &config, f.ranks}, graph: f.sharedGraph()}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	x.each(index, false, (*indexes).buildOne)
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return read(&View{x, func() *Frozen { return f }, noBudget})
+}
 
 // State says which state this is.
-func (v *View) State() State { return v.engine.state() }
+func (v *View) State() State { return v.indexes.state() }
 
 // Freeze returns the graph as it is now, to be read after the View is gone, with the
 // same vertex numbers. It copies nothing at first; later updates copy what they change.
-func (v *View) Freeze() *Frozen { return v.engine.freeze() }
+func (v *View) Freeze() *Frozen { return v.freeze() }
 
 // Peek is [View.Freeze] for a result that is valid only as long as the View. It costs later updates nothing.
-func (v *View) Peek() *Frozen { return v.engine.freeze() }
+func (v *View) Peek() *Frozen { return v.indexes.peek() }
 
 // Graph returns the live graph, which is valid as long as the View.
-func (v *View) Graph() algo.Graph { return &v.engine.indexes.graph }
+func (v *View) Graph() algo.Graph { return v.indexes.graph }
 
 // Hold returns the graph as it is now, to be read after the View is gone and until release
 // is called. It takes constant time; meanwhile, updates copy the lists that they change.
-func (v *View) Hold() (g algo.Graph, release func()) {
-	return v.engine.pasts.Open(&v.engine.indexes.graph)
-}
+func (v *View) Hold() (g algo.Graph, release func()) { return v.indexes.pasts.Open(v.indexes.graph) }
 
 // Lookup returns the number of a vertex in [View.Graph], or [ErrUnknownVertex] if it has no live edge.
 func (v *View) Lookup(id string) (int32, error) {
-	if vertex, ok := v.find(id); ok {
+	if vertex, ok := v.indexes.find(id); ok {
 		return vertex, nil
 	}
 	return 0, fmt.Errorf("%w %q", ErrUnknownVertex, id)
 }
 
-func (v *View) find(id string) (int32, bool) {
-	accounts := &v.engine.ledger.accounts
-	vertex, ok := accounts.slots[id]
-	return vertex, ok && accounts.At(vertex).degree > 0
-}
-
 // ID undoes Lookup.
-func (v *View) ID(vertex int32) string { return v.engine.ledger.accounts.At(vertex).id }
+func (v *View) ID(vertex int32) string { return v.indexes.ids.ID(vertex) }
 
-func (v *View) ids(vertices []int32) []string {
+func (v *View) ids(vertices []int32) []string { return idsOf(&v.indexes.ids, vertices) }
+
+func idsOf(table *names.Table, vertices []int32) []string {
 	ids := make([]string, len(vertices))
 	for i, vertex := range vertices {
-		ids[i] = v.ID(vertex)
+		ids[i] = table.ID(vertex)
 	}
 	return ids
 }
 
-// keeps returns ErrNotKept unless the engine has that index.
-func (v *View) keeps(index Index) error {
-	if v.engine.config.Indexes&index == 0 {
+// keeps returns ErrNotKept unless that index is on.
+func (c *Config) keeps(index Index) error {
+	if c.Indexes&index == 0 {
 		return fmt.Errorf("the %v index is %w here", index, ErrNotKept)
 	}
 	return nil
@@ -71,10 +95,10 @@ func (v *View) keepsTree(index Index, k, first int) error {
 	if k < first {
 		return fmt.Errorf("k must be at least %d, not %d", first, k)
 	}
-	if c := &v.engine.config; c.Shards > 0 && k%c.Shards != c.Shard {
+	if c := v.indexes.config; c.Shards > 0 && k%c.Shards != c.Shard {
 		return fmt.Errorf("tree %d is %w by shard %d/%d: ask shard %d/%d", k, ErrNotKept, c.Shard, c.Shards, k%c.Shards, c.Shards)
 	}
-	return v.keeps(index)
+	return v.indexes.config.keeps(index)
 }
 
 // Vertex is what the engine knows of one vertex.
@@ -95,13 +119,13 @@ func (v *View) Vertex(id string) (Vertex, error) {
 	if err != nil {
 		return Vertex{}, err
 	}
-	x := &v.engine.indexes
+	x := v.indexes
 	about := Vertex{
 		InDegree:  len(x.graph.In(vertex)),
 		OutDegree: len(x.graph.Out(vertex)),
 		Core:      -1,
-		Influence: v.engine.standing(vertex).Influence,
-		Appeared:  time.Unix(0, v.engine.ledger.accounts.At(vertex).appeared).UTC(),
+		Influence: v.indexes.influence(vertex),
+		Appeared:  time.Unix(0, x.appeared(vertex)).UTC(),
 	}
 	if x.icp != nil {
 		about.Core = x.icp.CoreNumber(vertex)
@@ -126,34 +150,14 @@ type Edge struct {
 
 // EdgesBetween lists the live edges from any of the sources to any of the targets.
 func (v *View) EdgesBetween(sources, targets []string) []Edge {
-	isTarget := make(map[int32]bool, len(targets))
-	for _, id := range targets {
-		if dst, ok := v.find(id); ok {
-			isTarget[dst] = true
-		}
-	}
-	var edges []Edge
-	pairs := &v.engine.ledger.pairs
-	for _, id := range sources {
-		src, ok := v.find(id)
-		if !ok {
-			continue
-		}
-		for _, dst := range v.engine.indexes.graph.Out(src) {
-			if isTarget[dst] {
-				p := pairs.At(pairs.slots[graph.Edge{Src: src, Dst: dst}])
-				edges = append(edges, Edge{id, v.ID(dst), p.time, p.weight.positive, p.weight.positive + p.weight.negative})
-			}
-		}
-	}
-	return edges
+	return v.indexes.between(sources, targets)
 }
 
 // Cores tells about the k-cores of [View.Graph], ignoring direction. It is valid as long as the View.
 type Cores struct{ index *icp.Index }
 
 // Cores returns the k-cores, which are kept with the ICP-Index.
-func (v *View) Cores() (Cores, error) { return Cores{v.engine.indexes.icp}, v.keeps(ICP) }
+func (v *View) Cores() (Cores, error) { return Cores{v.indexes.icp}, v.indexes.config.keeps(ICP) }
 
 // Number returns a vertex's core number.
 func (c Cores) Number(vertex int32) int { return c.index.CoreNumber(vertex) }

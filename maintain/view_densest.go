@@ -20,10 +20,10 @@ func (c Core) Density() float64 {
 // BestPair returns [x*,y*]: the pair of greatest product that has a core, and of equal
 // products the one with the greatest x. With no edges it returns zeros.
 func (v *View) BestPair() (x, y int, err error) {
-	if err := v.keeps(Densest); err != nil {
+	if err := v.indexes.config.keeps(Densest); err != nil {
 		return 0, 0, err
 	}
-	x, y = v.engine.indexes.densest.Pair()
+	x, y = v.indexes.densest.Pair()
 	return x, y, nil
 }
 
@@ -33,6 +33,9 @@ func (v *View) Densest() (Core, error) {
 	if err != nil {
 		return Core{}, err
 	}
-	sources, targets, edges := v.engine.indexes.densest.Core()
+	if v.indexes.densest.Size() > v.budget {
+		return Core{}, ErrOverBudget
+	}
+	sources, targets, edges := v.indexes.densest.Core()
 	return Core{x, y, edges, v.ids(sources), v.ids(targets)}, nil
 }

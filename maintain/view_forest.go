@@ -17,7 +17,14 @@ func (v *View) Community(id string, k, l int) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	return v.ids(slices.Collect(v.engine.indexes.forest.Community(vertex, k, l))), nil
+	var members []int32
+	for member := range v.indexes.forest.Community(vertex, k, l) {
+		if len(members) == v.budget {
+			return nil, ErrOverBudget
+		}
+		members = append(members, member)
+	}
+	return v.ids(members), nil
 }
 
 // InCore returns a constant-time test of whether a vertex of [View.Graph] is in the
@@ -26,7 +33,7 @@ func (v *View) InCore(k, l int) (func(vertex int32) bool, error) {
 	if err := v.keepsCore(k, l); err != nil {
 		return nil, err
 	}
-	return func(vertex int32) bool { return v.engine.indexes.forest.Holds(vertex, k, l) }, nil
+	return func(vertex int32) bool { return v.indexes.forest.Holds(vertex, k, l) }, nil
 }
 
 func (v *View) keepsCore(k, l int) error {
@@ -48,13 +55,17 @@ func (v *View) Forest(k int) ([]ForestNode, error) {
 	if err := v.keepsTree(Forest, k, 0); err != nil {
 		return nil, err
 	}
+	// A tree is found by a pass over all vertices, which reads little of each. Its members are then sorted.
+	if v.indexes.graph.Len()/32+4*v.indexes.forest.Size(k) > v.budget {
+		return nil, ErrOverBudget
+	}
 	type listed struct {
 		ForestNode
 		index int
 		least string
 	}
 	var nodes []listed
-	for i, node := range v.engine.indexes.forest.Tree(k) {
+	for i, node := range v.indexes.forest.Tree(k) {
 		ids := v.ids(node.Members)
 		nodes = append(nodes, listed{ForestNode{node.Parent, node.Level, ids}, i, slices.Min(ids)})
 	}

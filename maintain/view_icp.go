@@ -19,11 +19,14 @@ func (v *View) Influential(k, top int, nonContained bool) ([]Community, error) {
 	if err := v.keepsTree(ICP, k, 1); err != nil {
 		return nil, err
 	}
-	find := v.engine.indexes.icp.Top
+	find := v.indexes.icp.Top
 	if nonContained {
-		find = v.engine.indexes.icp.Leaves
+		find = v.indexes.icp.Leaves
 	}
-	nodes := find(k, max(top, 0))
+	nodes, ok := find(k, max(top, 0), v.budget)
+	if !ok {
+		return nil, ErrOverBudget
+	}
 
 	// Communities nest, so each is a stretch of one list. Children come before their parents.
 	sizes, total := make([]int, len(nodes)), 0
@@ -46,7 +49,7 @@ func (v *View) Influential(k, top int, nonContained bool) ([]Community, error) {
 		for j, member := range node.Members {
 			members[j] = v.ID(member)
 		}
-		communities[i] = Community{members[0], v.engine.standing(node.Key).Influence, members}
+		communities[i] = Community{members[0], v.indexes.influence(node.Key), members}
 	}
 	return communities, nil
 }
@@ -64,10 +67,13 @@ func (v *View) ICP(k int) ([]ICPNode, error) {
 	if err := v.keepsTree(ICP, k, 1); err != nil {
 		return nil, err
 	}
-	nodes := v.engine.indexes.icp.Top(k, math.MaxInt)
+	nodes, ok := v.indexes.icp.Top(k, math.MaxInt, v.budget)
+	if !ok {
+		return nil, ErrOverBudget
+	}
 	tree := make([]ICPNode, len(nodes))
 	for i, node := range nodes {
-		tree[i] = ICPNode{Key: v.ID(node.Key), Influence: v.engine.standing(node.Key).Influence, Members: v.ids(node.Members)}
+		tree[i] = ICPNode{Key: v.ID(node.Key), Influence: v.indexes.influence(node.Key), Members: v.ids(node.Members)}
 		if node.Parent >= 0 {
 			tree[i].Parent = v.ID(nodes[node.Parent].Key)
 		}

@@ -57,6 +57,16 @@ func (g *Graph) Adjacent(u, v int32) bool {
 	return editor{&g.lists[u], g.hubs[u]}.find(v) >= 0
 }
 
+// Has reports whether an edge is present.
+func (g *Graph) Has(e Edge) bool {
+	src, dst := &g.lists[e.Src], &g.lists[e.Dst]
+	if len(dst.near) < len(src.near) {
+		return editor{dst, g.hubs[e.Dst]}.find(e.Src) >= dst.inStart
+	}
+	i := editor{src, g.hubs[e.Src]}.find(e.Dst)
+	return 0 <= i && i < src.outEnd
+}
+
 // Grow makes room for the vertices below n.
 func (g *Graph) Grow(n int) {
 	if n > len(g.lists) {

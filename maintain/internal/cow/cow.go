@@ -1,71 +1,112 @@
-// Package cow is an array whose snapshots cost a pointer for each page.
+// Package cow is an array whose snapshots cost next to nothing: a write after one copies a page.
 package cow
 
 import (
 	"iter"
 	"slices"
-	"sync/atomic"
 )
 
-const pageSize = 128
+// PageSize is the number of elements that are copied together.
+const PageSize = 128
 
-type page[T any] [pageSize]T
+const (
+	shelfPages = 256
+	shelfSize  = shelfPages * PageSize
+)
 
-// Snapshot is an array as it once was. It is safe for concurrent use.
-type Snapshot[T any] struct {
-	pages []*page[T]
-	n     int
+type page[T any] [PageSize]T
+
+// A shelf is copied like a page, so that a snapshot need not list every page.
+type shelf[T any] struct {
+	pages [shelfPages]*page[T]
+	owned [shelfPages / 64]uint64 // the pages that no snapshot has, if the shelf is of this epoch
+	epoch uint64
 }
 
-// Len returns the number of elements.
-func (s *Snapshot[T]) Len() int { return s.n }
+// Array has no end: an element is zero until it is written, and a page of such takes no memory.
+// The zero value is ready for use.
+type Array[T any] struct {
+	shelves []*shelf[T]
+	epoch   uint64
+}
 
-// At returns element i, for reading only.
-func (s *Snapshot[T]) At(i int32) *T { return &s.pages[uint32(i)/pageSize][uint32(i)%pageSize] }
+// Freeze returns the array as it is now. The result is for reading only, by any number of goroutines.
+func (a *Array[T]) Freeze() Array[T] {
+	a.epoch++
+	return Array[T]{shelves: slices.Clone(a.shelves)}
+}
 
-// Since yields the index of every element that may differ from an older snapshot's, or that it lacks.
-func (s *Snapshot[T]) Since(old *Snapshot[T]) iter.Seq[int32] {
+// At returns element i, which must have been edited before, for reading only.
+func (a *Array[T]) At(i int32) *T {
+	return &a.shelves[uint32(i)/shelfSize].pages[uint32(i)/PageSize%shelfPages][uint32(i)%PageSize]
+}
+
+// Get returns any element.
+func (a *Array[T]) Get(i int32) (element T) {
+	if p := a.page(uint32(i) / PageSize); p != nil {
+		return p[uint32(i)%PageSize]
+	}
+	return element
+}
+
+func (a *Array[T]) page(p uint32) *page[T] {
+	if int(p/shelfPages) >= len(a.shelves) {
+		return nil
+	}
+	return a.shelves[p/shelfPages].pages[p%shelfPages]
+}
+
+// Empty reports whether no element has been edited.
+func (a *Array[T]) Empty() bool { return len(a.shelves) == 0 }
+
+// Edit returns element i for writing. The pointer is good until the next Freeze.
+func (a *Array[T]) Edit(i int32) *T {
+	if at := uint32(i) / shelfSize; int(at) < len(a.shelves) {
+		s, p := a.shelves[at], uint32(i)/PageSize%shelfPages
+		if s.epoch == a.epoch && s.owned[p/64]>>(p%64)&1 != 0 {
+			return &s.pages[p][uint32(i)%PageSize]
+		}
+	}
+	a.own(uint32(i))
+	return a.At(i)
+}
+
+func (a *Array[T]) own(i uint32) {
+	for int(i/shelfSize) >= len(a.shelves) {
+		a.shelves = append(a.shelves, &shelf[T]{epoch: a.epoch})
+	}
+	s, p := a.shelves[i/shelfSize], i/PageSize%shelfPages
+	if s.epoch != a.epoch {
+		s = &shelf[T]{pages: s.pages, epoch: a.epoch}
+		a.shelves[i/shelfSize] = s
+	}
+	fresh := new(page[T])
+	if s.pages[p] != nil {
+		*fresh = *s.pages[p]
+	}
+	s.pages[p] = fresh
+	s.owned[p/64] |= 1 << (p % 64)
+}
+
+// Set writes element i unless it has that value already, so that zeros take no memory.
+func Set[T comparable](a *Array[T], i int32, value T) {
+	if a.Get(i) != value {
+		*a.Edit(i) = value
+	}
+}
+
+// Since yields each index below n whose element may differ from that of an older snapshot.
+func (a *Array[T]) Since(old *Array[T], n int) iter.Seq[int32] {
 	return func(yield func(int32) bool) {
-		for p, page := range s.pages {
-			if p < len(old.pages) && page == old.pages[p] {
+		for first := 0; first < n; first += PageSize {
+			if p := uint32(first / PageSize); a.page(p) == old.page(p) {
 				continue
 			}
-			for i := p * pageSize; i < min((p+1)*pageSize, s.n); i++ {
+			for i := first; i < min(first+PageSize, n); i++ {
 				if !yield(int32(i)) {
 					return
 				}
 			}
 		}
 	}
-}
-
-// Array copies a page when it first writes to it after a Freeze. The zero value is empty.
-type Array[T any] struct {
-	Snapshot[T]
-	owned []uint64      // by page: the epoch in which it was made
-	epoch atomic.Uint64 // atomic, so that readers may freeze side by side
-}
-
-// Freeze returns the array as it is now.
-func (a *Array[T]) Freeze() Snapshot[T] {
-	a.epoch.Add(1)
-	return Snapshot[T]{slices.Clone(a.pages), a.n}
-}
-
-// Edit returns element i for writing. The pointer is good until the next Freeze.
-func (a *Array[T]) Edit(i int32) *T {
-	if p, epoch := uint32(i)/pageSize, a.epoch.Load(); a.owned[p] != epoch {
-		fresh := *a.pages[p]
-		a.pages[p], a.owned[p] = &fresh, epoch
-	}
-	return a.At(i)
-}
-
-// Append adds a zero element, and returns its index. The caller must Edit it.
-func (a *Array[T]) Append() int32 {
-	if a.n == len(a.pages)*pageSize {
-		a.pages, a.owned = append(a.pages, new(page[T])), append(a.owned, a.epoch.Load())
-	}
-	a.n++
-	return int32(a.n - 1)
 }

@@ -31,6 +31,7 @@ type Index struct {
 	slid    bool    // a corner has moved since the last settle
 	changes int     // edges inserted and deleted: the clock by which spare corners age
 	settled int     // changes at the last settle
+	version uint64
 }
 
 type corner struct {
@@ -68,6 +69,7 @@ func (x *Index) ApproxDel(c *graph.Change) {
 	if len(c.Edges) == 0 {
 		return
 	}
+	x.noteChanges(c.Edges)
 	x.count(c.Edges, (*layer.Stack).Unlink)
 	for _, e := range c.Edges {
 		for _, role := range [...]int32{layer.Source(e.Src), layer.Target(e.Dst)} {
@@ -91,6 +93,7 @@ func (x *Index) ApproxDel(c *graph.Change) {
 // ApproxIns follows the addition of edges to the graph. It reports whether the best
 // pair leapt so far that Core-Approx had to find it.
 func (x *Index) ApproxIns(c *graph.Change) (searched bool) {
+	before := x.best
 	if x.ladder.Grow(x.graph.Len()) {
 		for _, c := range x.corners {
 			c.Grown()
@@ -120,7 +123,29 @@ func (x *Index) ApproxIns(c *graph.Change) (searched bool) {
 		x.elect()
 		stale = x.best.x*x.best.y <= x.proven
 	}
-	return stale && x.settle()
+	searched = stale && x.settle()
+	if x.best != before {
+		x.version++
+	}
+	x.noteChanges(c.Edges)
+	return searched
+}
+
+// Version changes whenever the best pair or its core does.
+func (x *Index) Version() uint64 { return x.version }
+
+// noteChanges looks for an edge of the best core, among those about to go or just come. No other can change it.
+func (x *Index) noteChanges(edges []graph.Edge) {
+	for _, e := range edges {
+		src, dst := layer.Source(e.Src), layer.Target(e.Dst)
+		if x.ladder.Degree(src) < x.best.x || x.ladder.Degree(dst) < x.best.y {
+			continue
+		}
+		if x.holder == nil || x.holder.Level(src, 0) != layer.None && x.holder.Level(dst, 0) != layer.None {
+			x.version++
+			return
+		}
+	}
 }
 
 // count passes each edge to the corners that hold both its ends.
@@ -150,6 +175,19 @@ func (x *Index) bestStar() pair {
 
 // Pair returns [x*,y*], or zeros for a graph with no edges.
 func (x *Index) Pair() (int, int) { return x.best.x, x.best.y }
+
+// Size returns a bound on the number of roles in the [x*,y*]-core.
+func (x *Index) Size() int {
+	switch {
+	case x.holder != nil:
+		return len(x.holder.Core)
+	case x.best.y == 1:
+		return (x.best.x + 1) * len(x.ladder.From(layer.Sources, x.best.x))
+	case x.best.x == 1:
+		return (x.best.y + 1) * len(x.ladder.From(layer.Targets, x.best.y))
+	}
+	return 0
+}
 
 // Core returns the [x*,y*]-core.
 func (x *Index) Core() (from, to []int32, edges int) {
@@ -190,13 +228,26 @@ func (x *Index) Roles(v int32) (source, target bool) {
 		_, source = x.holder.Core[layer.Source(v)]
 		_, target = x.holder.Core[layer.Target(v)]
 	case x.best.y == 1:
-		isHub := func(v int32) bool { return len(x.graph.Out(v)) == x.best.x }
-		source, target = isHub(v), slices.ContainsFunc(x.graph.In(v), isHub)
+		source, target = len(x.graph.Out(v)) == x.best.x, x.joinsHub(v, layer.Sources, x.best.x, x.graph.In(v))
 	case x.best.x == 1:
-		isHub := func(v int32) bool { return len(x.graph.In(v)) == x.best.y }
-		source, target = slices.ContainsFunc(x.graph.Out(v), isHub), isHub(v)
+		source, target = x.joinsHub(v, layer.Targets, x.best.y, x.graph.Out(v)), len(x.graph.In(v)) == x.best.y
 	}
 	return source, target
+}
+
+// joinsHub reports whether one of v's given neighbours has the greatest degree on its side.
+// It reads the shorter of two lists: theirs, or that of all who have.
+func (x *Index) joinsHub(v int32, side, greatest int, near []int32) bool {
+	hubs := x.ladder.From(side, greatest)
+	if len(near) <= len(hubs) {
+		return slices.ContainsFunc(near, func(w int32) bool { return x.ladder.Degree(2*w+int32(side)) == greatest })
+	}
+	return slices.ContainsFunc(hubs, func(role int32) bool {
+		if side == layer.Sources {
+			return x.graph.Has(graph.Edge{Src: role / 2, Dst: v})
+		}
+		return x.graph.Has(graph.Edge{Src: v, Dst: role / 2})
+	})
 }
 
 // Verify checks every corner's invariants, and compares the best pair with Core-Approx's.

@@ -66,6 +66,12 @@ func (x *Index) Holds(v int32, k, l int) bool {
 	return x.layers.Trees.Level(v, i) >= int64(l)
 }
 
+// Size returns the number of vertices in the k-tree.
+func (x *Index) Size(k int) int {
+	i, _ := x.layers.Layer(k)
+	return x.layers.Trees.Size(i)
+}
+
 // Tree copies the k-tree.
 func (x *Index) Tree(k int) []coretree.Node {
 	i, _ := x.layers.Layer(k)

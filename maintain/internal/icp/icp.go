@@ -36,13 +36,13 @@ type link struct {
 }
 
 // Build indexes g, keeping the trees whose k mod shards is shard.
-func Build(g *graph.Graph, standing func(v int32) Standing, shard, shards int) *Index {
+func Build(g *graph.Graph, by Order, shard, shards int) *Index {
 	if shard == 0 {
 		shard = shards // there is no tree 0
 	}
 	x := &Index{graph: g, cores: coretree.New(g)}
 	var order []int32
-	x.ranking, order = newRanking(g, standing)
+	x.ranking, order = newRanking(g, by)
 	x.layers = layer.NewICP(g, layer.Shard{First: shard, Step: shards}, &x.ranking.ranks, x.descend)
 	x.runs.Grow(g.Len())
 	cores := algo.CoreTree(g)
@@ -101,11 +101,11 @@ func (x *Index) Delete(c *graph.Change, reranked []int32) {
 }
 
 // Insert follows the addition of edges to the graph. Each Delete needs one, even of no edges.
-func (x *Index) Insert(c *graph.Change, standing func(v int32) Standing) {
+func (x *Index) Insert(c *graph.Change, by Order) {
 	x.Rebind(x.graph)
 	for _, come := range [...][]int32{c.Vertices, x.evicted} {
 		for _, v := range come {
-			x.renumber(x.ranking.add(v, standing(v)))
+			x.renumber(x.ranking.add(v, by))
 		}
 	}
 	x.layers.Insert(c, x.evicted, x.cores.Raise, x.regroup)

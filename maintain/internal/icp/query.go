@@ -22,11 +22,18 @@ func (x *Index) CoreNumber(v int32) int { return max(int(x.layers.Base.Level(v, 
 // SharedCore returns the greatest k whose k-core has the vertices in one component, or 0.
 func (x *Index) SharedCore(vertices []int32) int { return max(x.cores.SharedLevel(0, vertices), 0) }
 
-// The queries below take the k of a kept tree.
+// The queries below take the k of a kept tree, and give up once they have spent their
+// budget, which is in members listed.
+
+// The costs of a query's steps, in members listed.
+const (
+	nodeCost       = 8
+	neighboursEach = 4
+)
 
 // Top returns the r most influential tree vertices of tree k, in that order.
 // Children outrank their parents, so each one's whole subtree is among them.
-func (x *Index) Top(k, r int) []Node {
+func (x *Index) Top(k, r, budget int) (_ []Node, ok bool) {
 	i, _ := x.layers.Layer(k)
 	var nodes []Node
 	var members []int32
@@ -39,6 +46,9 @@ func (x *Index) Top(k, r int) []Node {
 		start := len(members)
 		for v := range x.run(key, i) {
 			members = append(members, v)
+			if len(members)+nodeCost*len(nodes) > budget {
+				return nil, false
+			}
 		}
 		nodes = append(nodes, Node{key, -1, members[start:len(members):len(members)]})
 	}
@@ -49,6 +59,10 @@ func (x *Index) Top(k, r int) []Node {
 	for n, node := range nodes {
 		n := int32(n)
 		roots[n] = n
+		budget -= x.searchCost(node, above)
+		if budget < 0 {
+			return nil, false
+		}
 		for level := range x.levelsAbove(node, i, members[:above]) {
 			if other := sets.Find(index[level]); other != sets.Find(n) {
 				nodes[roots[other]].Parent = int(n)
@@ -57,12 +71,12 @@ func (x *Index) Top(k, r int) []Node {
 		}
 		above += len(node.Members)
 	}
-	return nodes
+	return nodes, true
 }
 
 // Leaves returns the r most influential tree vertices of tree k that have no
 // children: the non-contained communities.
-func (x *Index) Leaves(k, r int) []Node {
+func (x *Index) Leaves(k, r, budget int) (_ []Node, ok bool) {
 	i, _ := x.layers.Layer(k)
 	var leaves []Node
 	var above []int32
@@ -74,23 +88,40 @@ next:
 		start := len(above)
 		for v := range x.run(key, i) {
 			above = append(above, v)
+			if len(above) > budget {
+				return nil, false
+			}
 		}
 		node := Node{key, -1, above[start:len(above):len(above)]}
 		if len(node.Members) <= k { // too few to be a k-core alone
 			continue
+		}
+		budget -= x.searchCost(node, start)
+		if budget < 0 {
+			return nil, false
 		}
 		for range x.levelsAbove(node, i, above[:start]) {
 			continue next
 		}
 		leaves = append(leaves, node)
 	}
-	return leaves
+	return leaves, true
+}
+
+// lookupCost is about how many neighbours can be scanned in the time of one look-up.
+const lookupCost = 16
+
+// searchCost is what levelsAbove may spend on a node.
+func (x *Index) searchCost(node Node, above int) int {
+	neighbours := 0
+	for _, v := range node.Members {
+		neighbours += min(len(x.graph.Near(v)), lookupCost*above)
+	}
+	return neighbours / neighboursEach
 }
 
 // levelsAbove yields the levels of the node's neighbours in higher runs, whose members are given.
 func (x *Index) levelsAbove(node Node, i int, above []int32) iter.Seq[int64] {
-	// lookupCost is about how many neighbours can be scanned in the time of one look-up.
-	const lookupCost = 16
 	return func(yield func(int64) bool) {
 		own, last := x.ranking.ranks[node.Key], int64(0)
 		for _, v := range node.Members {
@@ -132,15 +163,15 @@ func (x *Index) run(key int32, i int) iter.Seq[int32] {
 	}
 }
 
-// Verify checks the layers' invariants, and compares the index with static builds under the given standings.
-func (x *Index) Verify(standing func(v int32) Standing) error {
+// Verify checks the layers' invariants, and compares the index with static builds in the given order.
+func (x *Index) Verify(by Order) error {
 	if err := x.layers.Check(); err != nil {
 		return err
 	}
 	if err := coretree.Compare(x.cores.List(0), algo.CoreTree(x.graph)); err != nil {
 		return fmt.Errorf("connected cores: %w", err)
 	}
-	_, order := newRanking(x.graph, standing)
+	order := by.sorted(x.graph)
 	keyOf := make([]int32, x.graph.Len())
 	for below, tree := range algo.ICPTrees(x.graph, order) {
 		i, kept := x.layers.Layer(below + 1)
