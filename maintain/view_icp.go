@@ -10,7 +10,7 @@ import (
 type Community struct {
 	Key       string
 	Influence float64
-	Members   []string
+	Members   []string // the key first; those of a smaller community in the same answer are a stretch of them
 }
 
 // Influential returns the top k-influential communities, the most influential first.

@@ -31,12 +31,12 @@ func (h *Handler) densest(ctx context.Context, q DensestQuery) (answer Core, err
 	case !q.At.IsZero():
 		return h.densestAt(ctx, q)
 	case q.maintained():
-		return h.maintainedCore(ctx, q.Listing)
+		return h.maintainedCore(ctx, q)
 	}
 	answer.Moment, err = h.onCopy(ctx, q.Timeout, q.Weights, func(ctx context.Context, g graphCopy) error {
 		found, err := algo.Densest(ctx, g.edges, g.options(q.Search))
 		if err == nil {
-			answer.Block, err = g.block(found, q.Exact, q.Listing)
+			answer.Block, err = g.block(ctx, found, q.Exact, q.Listing)
 		}
 		return err
 	})
@@ -51,7 +51,7 @@ func (h *Handler) blocks(ctx context.Context, q BlocksQuery) (answer Blocks, err
 		found, err := algo.Blocks(ctx, g.edges, q.Top, g.options(q.Search))
 		answer.Blocks = make([]Block, len(found))
 		for i := 0; i < len(found) && err == nil; i++ {
-			answer.Blocks[i], err = g.block(found[i], q.Exact, q.Listing)
+			answer.Blocks[i], err = g.block(ctx, found[i], q.Exact, q.Listing)
 		}
 		return err
 	})
@@ -66,7 +66,7 @@ func (h *Handler) xyCore(ctx context.Context, q XYCoreQuery) (answer Core, err e
 		}
 		if err == nil {
 			found.UpperBound = g.best.UpperBound()
-			answer.Block, err = g.block(found, false, q.Listing)
+			answer.Block, err = g.block(ctx, found, false, q.Listing)
 		}
 		return err
 	})
@@ -111,7 +111,7 @@ func (g graphCopy) options(s Search) algo.DensestOptions {
 	return algo.DensestOptions{Weights: g.weights, Min: algo.Pair{X: s.MinX, Y: s.MinY}, Exact: s.Exact, Best: g.best}
 }
 
-func (g graphCopy) block(s algo.Subgraph, exact bool, q Listing) (Block, error) {
+func (g graphCopy) block(ctx context.Context, s algo.Subgraph, exact bool, q Listing) (Block, error) {
 	block := Block{
 		X: s.X, Y: s.Y, Edges: len(s.Edges), Density: s.Density(), UpperBound: s.UpperBound,
 		Sources: NewSet(each(s.Sources, g.frozen.ID), q.Limit),
@@ -124,10 +124,10 @@ func (g graphCopy) block(s algo.Subgraph, exact bool, q Listing) (Block, error) 
 		block.Optimal = &s.Optimal
 	}
 	if q.EdgeList {
-		if err := checkListed(len(s.Edges)); err != nil {
+		if err := chargeEdges(ctx, len(s.Edges), len(s.Edges)); err != nil {
 			return block, err
 		}
 		block.EdgeList = frozenEdgeList(g.frozen, s.Edges)
 	}
-	return block, nil
+	return block, chargeIDs(ctx, All, block.Sources.IDs, block.Targets.IDs)
 }

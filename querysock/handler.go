@@ -23,7 +23,8 @@ type Handler struct {
 	loaded  atomic.Pointer[maintain.Engine]
 
 	longQueries, watchers, bodyBytes *semaphore.Weighted
-	searchBudget                     int
+	answerBytes                      *semaphore.Weighted
+	searchBudget, lookupBudget       int
 }
 
 // NewHandler returns a handler of engine. That may be nil while a store is
@@ -35,7 +36,9 @@ func NewHandler(engine *maintain.Engine, options Options) *Handler {
 		longQueries:  semaphore.NewWeighted(int64(maxLongQueries())),
 		watchers:     semaphore.NewWeighted(maxWatchers),
 		bodyBytes:    semaphore.NewWeighted(maxBodyBytesAtOnce),
+		answerBytes:  semaphore.NewWeighted(maxAnswerBytesAtOnce),
 		searchBudget: lockedSearchBudget,
+		lookupBudget: lockedLookupBudget,
 	}
 	for _, r := range routeTable() {
 		h.routes[r.path] = r
@@ -63,6 +66,8 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		err = Errorf(CodeWrongMethod, "%s takes %s", route.path, route.method)
 	case route.needsEngine && h.engine() == nil:
 		err = Errorf(CodeUnready, "the daemon is loading its store: try again in a moment")
+	case route.method == http.MethodGet && route.answerType == jsonType:
+		err = h.serveLeased(route, w, r)
 	default:
 		err = route.serve(h, w, r)
 	}
@@ -113,14 +118,12 @@ func (h *Handler) long(ctx context.Context, timeout time.Duration, work func(con
 	return err
 }
 
-// readInfluence reads the engine for an answer that depends on influence.
-func (h *Handler) readInfluence(ctx context.Context, read func(*maintain.View) error) error {
-	if h.options.FreshInfluence {
-		if err := h.engine().RefreshInfluence(ctx); err != nil {
-			return err
-		}
+// freshenInfluence comes before an answer that depends on influence.
+func (h *Handler) freshenInfluence(ctx context.Context) error {
+	if !h.options.FreshInfluence {
+		return nil
 	}
-	return h.engine().Read(read)
+	return h.engine().RefreshInfluence(ctx)
 }
 
 // MomentOf names a state of an engine.

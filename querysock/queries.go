@@ -51,17 +51,19 @@ type SkylineQuery struct {
 
 // InfluentialQuery asks for the most influential communities.
 type InfluentialQuery struct {
-	K            int  `param:"k,required" range:"1,2147483647" help:"least number of neighbours that a member has inside"`
-	Top          int  `param:"top" default:"10" range:"1,1000000" help:"most communities to list"`
-	NonContained bool `param:"non_contained" help:"list only communities that contain no other"`
+	K            int           `param:"k,required" range:"1,2147483647" help:"least number of neighbours that a member has inside"`
+	Top          int           `param:"top" default:"10" range:"1,1000000" help:"most communities to list"`
+	NonContained bool          `param:"non_contained" help:"list only communities that contain no other"`
+	Timeout      time.Duration `param:"timeout" default:"60s" help:"when to give up on a large answer"`
 	Listing
 }
 
 // ICPQuery asks for one tree of the ICP-Index.
 type ICPQuery struct {
-	K        int   `param:"k,required" range:"1,2147483647" help:"the tree: least number of neighbours"`
-	MaxNodes Limit `param:"max_nodes" default:"10000" help:"most nodes to list; 0 for all"`
-	Limit    Limit `param:"limit" default:"10000" help:"most IDs to list of each set; 0 for all"`
+	K        int           `param:"k,required" range:"1,2147483647" help:"the tree: least number of neighbours"`
+	MaxNodes Limit         `param:"max_nodes" default:"10000" help:"most nodes to list; 0 for all"`
+	Limit    Limit         `param:"limit" default:"10000" help:"most IDs to list of each set; 0 for all"`
+	Timeout  time.Duration `param:"timeout" default:"60s" help:"when to give up on a large answer"`
 }
 
 // CommunityQuery asks for the connected (K,L)-core around a vertex.
@@ -70,15 +72,16 @@ type CommunityQuery struct {
 	K       int           `param:"k,required" help:"least in-degree of a member"`
 	L       int           `param:"l,required" help:"least out-degree of a member"`
 	Strong  bool          `param:"strong" help:"every member must reach every other along the edges' direction"`
-	Timeout time.Duration `param:"timeout" default:"60s" help:"when a strong search gives up"`
+	Timeout time.Duration `param:"timeout" default:"60s" help:"when to give up on a large answer"`
 	Listing
 }
 
 // ForestQuery asks for one k-tree of the D-Forest.
 type ForestQuery struct {
-	K        int   `param:"k,required" help:"the tree: least in-degree"`
-	MaxNodes Limit `param:"max_nodes" default:"10000" help:"most nodes to list; 0 for all"`
-	Limit    Limit `param:"limit" default:"10000" help:"most IDs to list of each set; 0 for all"`
+	K        int           `param:"k,required" help:"the tree: least in-degree"`
+	MaxNodes Limit         `param:"max_nodes" default:"10000" help:"most nodes to list; 0 for all"`
+	Limit    Limit         `param:"limit" default:"10000" help:"most IDs to list of each set; 0 for all"`
+	Timeout  time.Duration `param:"timeout" default:"60s" help:"when to give up on a large answer"`
 }
 
 // ClosestQuery asks for the most cohesive, and then closest, community that holds the vertices.

@@ -24,6 +24,11 @@ func writeJSON(w http.ResponseWriter, status int, answer any) error {
 		return err
 	}
 	text := termtext.JSON(body.Bytes()) // curl prints it on terminals
+	if l, ok := w.(*lease); ok {
+		if err := l.need(int64(body.Cap() + len(text))); err != nil {
+			return err
+		}
+	}
 	w.Header().Set("Content-Type", jsonType)
 	w.Header().Set("Content-Length", strconv.Itoa(len(text)))
 	w.WriteHeader(status)

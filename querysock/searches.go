@@ -71,7 +71,10 @@ func (h *Handler) searchAround(ctx context.Context, timeout time.Duration, q Lis
 		return moment, group, err
 	}
 	group.Members = NewSet(members, q.Limit)
-	err = edges.deliver(ctx, h, func(_ int, list []Edge) { group.EdgeList = list })
+	if err := chargeIDs(ctx, q.Limit, members); err != nil {
+		return moment, group, err
+	}
+	err = edges.deliverWithin(ctx, h, timeout, func(_ int, list []Edge) { group.EdgeList = list })
 	return moment, group, err
 }
 

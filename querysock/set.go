@@ -1,6 +1,11 @@
 package querysock
 
-import "slices"
+import (
+	"slices"
+	"strings"
+
+	"github.com/thicket-graph/thicket/maintain"
+)
 
 // Limit is the most items that an answer lists. In a query, 0 asks for the default.
 type Limit int
@@ -69,4 +74,36 @@ func (s Set) cut(limit Limit) Set {
 		s.IDs = []string{}
 	}
 	return Set{s.Size, cut(s.IDs, limit)}
+}
+
+// nestedSets is NewSet for each of some communities, in time that follows what is listed and not the sum of their sizes.
+// Each comes after those that it holds, and has their members after its own.
+func nestedSets(communities []maintain.Community, limit Limit) []Set {
+	type member struct {
+		id   string
+		home int // the smallest community that holds it
+	}
+	var members []member
+	sets, parents := make([]Set, len(communities)), make([]int, len(communities))
+	byKey := make(map[string]int, len(communities))
+	for i, c := range communities {
+		sets[i], parents[i], byKey[c.Key] = Set{len(c.Members), make([]string, 0, len(cut(c.Members, limit)))}, -1, i
+		for at := 0; at < len(c.Members); {
+			if child, starts := byKey[c.Members[at]]; starts && child != i {
+				parents[child] = i
+				at += sets[child].Size
+				continue
+			}
+			members = append(members, member{c.Members[at], i})
+			at++
+		}
+	}
+	slices.SortFunc(members, func(a, b member) int { return strings.Compare(a.id, b.id) })
+	// A list that is full at the limit has only full ones above it.
+	for _, m := range members {
+		for i := m.home; i >= 0 && len(sets[i].IDs) < cap(sets[i].IDs); i = parents[i] {
+			sets[i].IDs = append(sets[i].IDs, m.id)
+		}
+	}
+	return sets
 }

@@ -30,6 +30,18 @@ func BenchmarkUpdatesBesideQueries(b *testing.B) {
 		{"strong", func(ctx context.Context) (any, error) {
 			return client.Community(ctx, querysock.CommunityQuery{Vertex: "0", K: 1, L: 1, Strong: true})
 		}},
+		{"icp", func(ctx context.Context) (any, error) {
+			return client.ICP(ctx, querysock.ICPQuery{K: 1, MaxNodes: 1, Limit: 1})
+		}},
+		{"forest", func(ctx context.Context) (any, error) {
+			return client.Forest(ctx, querysock.ForestQuery{MaxNodes: 1, Limit: 1})
+		}},
+		{"community", func(ctx context.Context) (any, error) {
+			return client.Community(ctx, querysock.CommunityQuery{Vertex: "0"})
+		}},
+		{"influential", func(ctx context.Context) (any, error) {
+			return client.Influential(ctx, querysock.InfluentialQuery{K: 1, Top: 100_000, Listing: querysock.Listing{Limit: 1}})
+		}},
 	} {
 		b.Run(query.name, func(b *testing.B) {
 			ctx, stop := context.WithCancel(b.Context())
