@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/thicket-graph/thicket/algo/internal/ringsearch"
+	"github.com/thicket-graph/thicket/internal/ringsearch"
 )
 
 // Ring is a block of sources and targets with more edges between them than
@@ -24,7 +24,7 @@ type Ring struct {
 
 // Rings returns up to top rings of the graph of edges on n vertices, best
 // first. Ties are broken by id, so the answer depends on neither the numbers of
-// the vertices nor the order of the edges. docs/rings.md describes the method.
+// the vertices nor the order of the edges. docs/detection.md describes the method.
 func Rings(ctx context.Context, n int, edges []Edge, id func(int32) string, top int) ([]Ring, error) {
 	byID := sortByID(n, edges, id)
 	rank := make([]int32, n)

@@ -4,18 +4,29 @@ import (
 	"context"
 	"net/http"
 	"os"
+	"sync"
 	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
 
-	"github.com/thicket-graph/thicket/internal/rings"
+	"github.com/thicket-graph/thicket/detect"
 	"github.com/thicket-graph/thicket/maintain"
 	"github.com/thicket-graph/thicket/querysock"
 )
 
-// ringsPatience is how long /v1/rings waits for a detection of the updates posted before it.
-const ringsPatience = 2 * time.Second
+const (
+	// searchPatience is how long a query waits for a search of the updates posted before it.
+	searchPatience = 2 * time.Second
+	// quickSearchEdges is the size up to which a whole search is as quick as a glance.
+	quickSearchEdges = 8000
+	// patientRiskEdges is the size up to which the risk of given accounts is worth waiting for.
+	patientRiskEdges = 50_000
+	// glanceShare is the glances' part of detection's share of a core.
+	glanceShare = 0.4
+	// glancePeriod is longer than a usual glance's budget needs, which saves time for the rare long one.
+	glancePeriod = 200 * time.Millisecond
+)
 
 // detectionEnv is all that detection may touch.
 type detectionEnv struct {
@@ -27,101 +38,157 @@ type detectionEnv struct {
 	log      *zap.Logger
 }
 
-// detection looks for rings in copies of the graph.
+// detection follows the graph at two paces. Glances at the newest edges raise
+// alerts at once. Searches of the whole graph find what is slow, close what is
+// over, and assess the risks.
 type detection struct {
 	detectionEnv
-	ignored atomic.Pointer[rings.Ignore]
-	last    atomic.Pointer[pass]
+	labels labels
+	last   atomic.Pointer[search]
+
+	searching  sync.Mutex
+	lastGlance time.Time
 }
 
-type pass struct {
-	found    *querysock.Rings // nil before the first
+// A search is complete once it has risks.
+type search struct {
+	risks    *detect.Risks
+	taught   *map[string]bool // the labels that they were assessed with
 	replaced chan struct{}
 }
 
 func newDetection(env detectionEnv) (*detection, error) {
-	w := &detection{detectionEnv: env}
-	w.last.Store(&pass{replaced: make(chan struct{})})
-	return w, w.readIgnored()
+	d := &detection{detectionEnv: env, labels: labels{changed: make(chan struct{}, 1)}}
+	windowed, err := newTrackingOf(env.settings, env.engine.Config().Window, env.tracking.state, nil)
+	if err != nil {
+		return nil, err
+	}
+	env.tracking.monitor = windowed.monitor
+	d.last.Store(&search{replaced: make(chan struct{})})
+	if err := d.readIgnored(context.Background()); err != nil {
+		return nil, err
+	}
+	return d, d.readLabels(context.Background())
 }
 
-func (w *detection) detect(ctx context.Context, begin func()) error {
-	frozen := w.engine.Freeze()
+func (d *detection) start(run func(func(context.Context) error), follow func(string, budget, job) *follower) {
+	follow("glance", budget{share: glanceShare * d.share}, d.glance)
+	searcher := follow("rings", budget{share: (1 - glanceShare) * d.share}, d.search)
+	run(d.reloadFiles)
+	run(func(ctx context.Context) error {
+		for {
+			select {
+			case <-d.tracking.again:
+				searcher.wake()
+			case <-d.labels.changed:
+				// Someone is waiting to see what came of it, so the budget does not hold it up.
+				if err := d.search(ctx, func() {}); err != nil {
+					return err
+				}
+			case <-ctx.Done():
+				return nil
+			}
+		}
+	})
+}
+
+func (d *detection) glance(ctx context.Context, begin func()) error {
+	select {
+	case <-time.After(glancePeriod - time.Since(d.lastGlance)):
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	d.lastGlance = time.Now()
+	era, frozen := d.tracking.currentEra(), d.engine.Freeze()
 	begin()
-	detected, err := rings.Detect(ctx, frozen, *w.ignored.Load())
+	if frozen.State.Edges <= quickSearchEdges {
+		return nil
+	}
+	found, err := d.tracking.monitor.Glance(ctx, frozen)
 	if err != nil {
 		return err
 	}
-	err = w.tracking.track(func(t *rings.Tracker) []querysock.Alert {
-		return t.Observe(frozen.State.Seq, frozen.State.Clock, detected)
-	})
-	found := &querysock.Rings{Moment: querysock.MomentOf(frozen.State), Rings: detected.Rings}
-	close(w.last.Swap(&pass{found, make(chan struct{})}).replaced)
+	return d.tracking.trackFindings(era, found, frozen)
+}
+
+func (d *detection) search(ctx context.Context, begin func()) error {
+	d.searching.Lock()
+	defer d.searching.Unlock()
+	era, labels, frozen := d.tracking.currentEra(), d.labels.merged.Load(), d.engine.Freeze()
+	begin()
+	found, err := d.tracking.monitor.Search(ctx, frozen)
+	if err != nil {
+		return err
+	}
+	if err := d.tracking.trackFindings(era, found, frozen); err != nil {
+		return err
+	}
+	risks, err := detect.Assess(ctx, frozen, d.engine.Config().Window, *labels)
+	// A discarded search has listed nothing, and another follows.
+	if err == nil && era == d.tracking.currentEra() {
+		close(d.last.Swap(&search{risks, labels, make(chan struct{})}).replaced)
+	}
 	return err
 }
 
-// since returns the latest detection, once there is one that has seen seq. Even for 0 it waits for
-// the first, so that a restart never seems to have cleared the rings.
-func (w *detection) since(ctx context.Context, seq uint64) (querysock.Rings, error) {
+// await returns the latest search, once there is one that is good enough. It
+// waits for the first in any case, so that a restart never seems to have cleared the rings.
+func (d *detection) await(ctx context.Context, enough func(*search) bool) (*search, error) {
 	for {
-		last := w.last.Load()
-		if last.found != nil && last.found.Seq >= seq {
-			return *last.found, nil
+		last := d.last.Load()
+		if last.risks != nil && (enough == nil || enough(last)) {
+			return last, nil
 		}
 		select {
 		case <-last.replaced:
 		case <-ctx.Done():
-			return querysock.Rings{}, ctx.Err()
+			return nil, ctx.Err()
 		}
 	}
 }
 
-// catchUp has /v1/rings wait a moment for detection, so that who posts updates and then asks sees their rings.
-func (w *detection) catchUp(r *http.Request) {
-	if r.URL.Path == "/v1/rings" {
-		ctx, cancel := context.WithTimeout(r.Context(), ringsPatience)
-		defer cancel()
-		_, _ = w.since(ctx, w.engine.State().Seq) // failing that, the answer's seq tells its age
+// catchUp has a query wait a moment for a search, so that who posts updates and then asks sees what came of them.
+func (d *detection) catchUp(r *http.Request) {
+	state := d.engine.State()
+	switch r.URL.Path {
+	case "/v1/rings", "/v1/surges":
+	case "/v1/risk":
+		if state.Edges > patientRiskEdges && r.URL.Query().Has("vertex") {
+			return
+		}
+	default:
+		return
 	}
+	ctx, cancel := context.WithTimeout(r.Context(), searchPatience)
+	defer cancel()
+	_, _ = d.await(ctx, func(s *search) bool { return s.risks.State.Seq >= state.Seq }) // failing that, the answer's seq tells its age
 }
 
-func (w *detection) start(run func(func(context.Context) error), follow func(string, budget, job) *follower) {
-	detector := follow("rings", budget{share: w.share}, w.detect)
-	run(func(ctx context.Context) error { return w.reloadIgnored(ctx, w.reload, detector.wake) })
+func (d *detection) findings(ctx context.Context) (*detect.Findings, error) {
+	_, err := d.await(ctx, nil)
+	return d.tracking.monitor.Findings(), err
+}
+
+// risks waits a moment for new labels to be taught, unless the graph is too large for that.
+func (d *detection) risks(ctx context.Context) (*detect.Risks, error) {
+	labels := d.labels.merged.Load()
+	if d.last.Load().taught != labels && d.engine.State().Edges <= 10*patientRiskEdges {
+		soon, cancel := context.WithTimeout(ctx, searchPatience)
+		defer cancel()
+		_, _ = d.await(soon, func(s *search) bool { return s.taught == d.labels.merged.Load() })
+	}
+	last, err := d.await(ctx, nil)
+	if err != nil {
+		return nil, err
+	}
+	return last.risks.Relabelled(*d.labels.merged.Load()), nil
 }
 
 // addDetectionHooks gives the routes a detection that is made only once the store has loaded.
 func addDetectionHooks(hooks *querysock.Options, loaded func() *detection) {
-	hooks.Rings = func(ctx context.Context) (querysock.Rings, error) { return loaded().since(ctx, 0) }
-}
-
-func (w *detection) collect(s scrape) {
-	if found := w.last.Load().found; found != nil {
-		s.gauge("rings", "Rings in the latest detection.", float64(len(found.Rings)))
-	}
-	s.gauge("rings_open", "Rings that have raised an alert and not closed.", float64(w.tracking.openRings()))
-}
-
-func (w *detection) readIgnored() error {
-	ignored, err := rings.ReadIgnore(w.settings.IgnoreFile)
-	if err == nil {
-		w.ignored.Store(&ignored)
-	}
-	return err
-}
-
-func (w *detection) reloadIgnored(ctx context.Context, reload <-chan os.Signal, detectAgain func()) error {
-	for {
-		select {
-		case <-reload:
-		case <-ctx.Done():
-			return nil
-		}
-		if err := w.readIgnored(); err != nil {
-			w.log.Error("cannot reload the IDs to ignore, so the old ones stay", zap.Error(err))
-			continue
-		}
-		w.log.Info("reloaded the IDs to ignore", zap.Int("count", len(*w.ignored.Load())))
-		detectAgain()
-	}
+	*hooks = hooks.WithDetection(
+		func() *maintain.Engine { return loaded().engine },
+		func(ctx context.Context) (*detect.Findings, error) { return loaded().findings(ctx) },
+		func(ctx context.Context) (*detect.Risks, error) { return loaded().risks(ctx) },
+	)
 }

@@ -11,13 +11,12 @@ import (
 	"testing"
 	"time"
 
-	"github.com/thicket-graph/thicket/internal/rings"
 	"github.com/thicket-graph/thicket/querysock"
 )
 
 func ringConfig(t *testing.T) Config {
 	config := newConfig(t)
-	config.DetectRings, config.Alerts.Score, config.Engine.Window = true, rings.DefaultScore, time.Hour
+	config.DetectRings, config.Engine.Window = true, time.Hour
 	return config
 }
 

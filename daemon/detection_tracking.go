@@ -3,62 +3,148 @@ package daemon
 import (
 	"bytes"
 	"sync"
+	"time"
 
-	"github.com/thicket-graph/thicket/internal/rings"
+	"github.com/thicket-graph/thicket/detect"
+	"github.com/thicket-graph/thicket/maintain"
 	"github.com/thicket-graph/thicket/querysock"
 )
 
-// AlertSettings say which rings and densities raise an alert, and which accounts to ignore.
-type AlertSettings = rings.Settings
+// AlertSettings say what raises an alert, and which files guide detection. The zero value is the command's default.
+type AlertSettings struct {
+	// Score is the least at which a ring opens; a surge needs this and 50. 0 is 20.
+	Score float64
+	// WarmUp is how long nothing alerts, on the graph's clock. What is found
+	// meanwhile counts as usual, and opens only if it grows. 0 is none.
+	WarmUp time.Duration
+	// Density raises an alert when the densest core's crosses it. 0 is never.
+	Density float64
+	// IgnoreFile lists known-good accounts to leave out of rings and surges. "" is none.
+	IgnoreFile string
+	// LabelsFile lists accounts as fraud or legit, to teach the risks. "" is none.
+	LabelsFile string
+	// Standing has the site's standing groups alert as campaigns do. With false they are only listed.
+	Standing bool
+}
 
 // alertKinds are those that the metrics count.
 var alertKinds = []querysock.AlertKind{
-	querysock.RingOpened, querysock.RingGrew, querysock.RingClosed, querysock.DensityAbove, querysock.DensityBelow,
+	querysock.RingOpened, querysock.RingGrew, querysock.RingClosed,
+	querysock.SurgeOpened, querysock.SurgeGrew, querysock.SurgeClosed,
+	querysock.DensityAbove, querysock.DensityBelow,
 }
 
-// tracking turns what is detected into alerts. It is safe for concurrent use.
+// A report is what came of one observation. Its parts must be stored together.
+type report struct {
+	state  []byte // the monitor's, afterwards
+	alerts []querysock.Alert
+	// rings and surges are the open ones that it saw, in full. graph has their edges.
+	rings  []querysock.Ring
+	surges []querysock.Surge
+	graph  *maintain.Frozen
+}
+
+// tracking turns what is detected into reports, one at a time. It is safe for concurrent use.
 type tracking struct {
 	settings AlertSettings
-	raise    func(state []byte, alerts []querysock.Alert)
+	monitor  *detect.Monitor
+	report   func(report)
+	again    chan struct{} // signalled when a search has been discarded
 
-	mu      sync.Mutex
-	tracker *rings.Tracker
-	state   []byte // the tracker's, as last raised
+	mu    sync.Mutex
+	state []byte // the monitor's, as last reported
+	era   int    // counts the changes that make a search under way worthless
 }
 
 func newTracking(settings AlertSettings, saved []byte, raise func(state []byte, alerts []querysock.Alert)) (*tracking, error) {
-	t := &tracking{settings: settings, raise: raise, tracker: rings.NewTracker(settings), state: saved}
+	return newTrackingOf(settings, 0, saved, func(r report) { raise(r.state, r.alerts) })
+}
+
+func newTrackingOf(s AlertSettings, window time.Duration, saved []byte, report func(report)) (*tracking, error) {
+	monitor := detect.NewMonitor(detect.Settings{Window: window, Score: s.Score, WarmUp: s.WarmUp, Density: s.Density, Standing: s.Standing})
+	t := &tracking{settings: s, monitor: monitor, report: report, again: make(chan struct{}, 1), state: saved}
 	if saved == nil {
 		return t, nil
 	}
-	return t, t.tracker.UnmarshalBinary(saved)
+	return t, monitor.UnmarshalBinary(saved)
 }
 
 func (t *tracking) trackDensity(core *querysock.Core) error {
 	if t.settings.Density == 0 {
 		return nil
 	}
-	return t.track(func(t *rings.Tracker) []querysock.Alert {
-		return t.ObserveDensity(core.Seq, *core.Time, core.Density)
-	})
-}
-
-// track shows the tracker something, and raises what comes of it.
-func (t *tracking) track(observe func(*rings.Tracker) []querysock.Alert) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	alerts := observe(t.tracker)
-	state, err := t.tracker.MarshalBinary()
-	if err != nil || len(alerts) == 0 && bytes.Equal(state, t.state) {
+	return t.send(report{}, t.monitor.ObserveDensity(maintain.State{Seq: core.Seq, Clock: *core.Time}, core.Density))
+}
+
+// currentEra must be read before the graph is frozen.
+func (t *tracking) currentEra() int {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.era
+}
+
+func (t *tracking) trackFindings(era int, found *detect.Findings, graph *maintain.Frozen) error {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if era != t.era {
+		return nil
+	}
+	before := t.monitor.Findings()
+	alerts := t.monitor.Observe(found)
+	if t.monitor.Findings() == before { // as after most glances, which need not pay for encoding the state
+		return nil
+	}
+	r := report{graph: graph}
+	for _, ring := range found.Rings {
+		if ring.Open {
+			r.rings = append(r.rings, querysock.RingOf(ring))
+		}
+	}
+	for _, surge := range found.Surges {
+		if surge.Open {
+			r.surges = append(r.surges, querysock.SurgeOf(surge))
+		}
+	}
+	return t.send(r, alerts)
+}
+
+// send reports only what is news.
+func (t *tracking) send(r report, alerts []detect.Alert) (err error) {
+	r.state, err = t.monitor.MarshalBinary()
+	if err != nil || len(alerts)+len(r.rings)+len(r.surges) == 0 && bytes.Equal(r.state, t.state) {
 		return err
 	}
-	t.state = state
-	t.raise(state, alerts)
+	for _, alert := range alerts {
+		r.alerts = append(r.alerts, querysock.AlertOf(alert))
+	}
+	t.state = r.state
+	t.report(r)
 	return nil
 }
 
-func (t *tracking) openRings() int {
+// resume takes over another daemon's state.
+func (t *tracking) resume(state []byte) error {
+	return t.change(func() error { return t.monitor.UnmarshalBinary(state) })
+}
+
+// forget erases an account that has already left the graph.
+func (t *tracking) forget(id string) error {
+	return t.change(func() error { t.monitor.Forget(id); return nil })
+}
+
+func (t *tracking) ignore(ids []string) error {
+	return t.change(func() error { t.monitor.Ignore(ids); return nil })
+}
+
+func (t *tracking) change(edit func() error) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	return t.tracker.Open()
+	if err := edit(); err != nil {
+		return err
+	}
+	t.era++
+	signal(t.again)
+	return t.send(report{}, nil)
 }

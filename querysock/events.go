@@ -8,6 +8,8 @@ const (
 	EventAlert   EventKind = "alert"
 	EventDensest EventKind = "densest"
 	EventMissed  EventKind = "missed"
+	// EventStarted is the first of a watch that asks for the events after "now". It has only an ID.
+	EventStarted EventKind = "started"
 )
 
 // Event is one message of /v1/watch.

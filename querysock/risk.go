@@ -49,8 +49,8 @@ type Signals struct {
 	Burst    float64 `json:"burst"`    // how much its edges came in the bursts of their other ends
 	Fresh    float64 `json:"fresh"`    // how much it began among a crowd of other new accounts
 	Group    float64 `json:"group"`    // the accounts that it reaches without passing a busy one
-	Ring     float64 `json:"ring"`     // a campaign's score, times the share of its edges in it
-	Surge    float64 `json:"surge"`    // the score of a surge that it is a source or the target of
+	Ring     float64 `json:"ring"`     // ln(1 + a campaign's score), times the share of its edges in it
+	Surge    float64 `json:"surge"`    // ln(1 + the score of a surge that it is a source of), or half that for its target
 	Nearness float64 `json:"nearness"` // above 0 near fraud labels, and below near legit ones
 }
 

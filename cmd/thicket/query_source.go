@@ -1,15 +1,14 @@
 package main
 
 import (
-	"context"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/thicket-graph/thicket/internal/rings"
-	"github.com/thicket-graph/thicket/maintain"
+	"github.com/thicket-graph/thicket/cmd/thicket/internal/replay"
+	"github.com/thicket-graph/thicket/daemon"
 	"github.com/thicket-graph/thicket/querysock"
 )
 
@@ -23,7 +22,7 @@ type sourceFlags struct {
 	needed    []string
 	input     *inputFlags
 	engine    *engineFlags
-	ignore    string
+	guides    daemon.AlertSettings
 }
 
 // addSourceFlags takes the indexes that the query reads, or "" if only a daemon can answer it.
@@ -39,7 +38,7 @@ func addSourceFlags(cmd *cobra.Command, indexes string) *sourceFlags {
 	before := flagsOf(cmd)
 	f.engine, f.input = addEngineFlags(cmd), addInputFlags(cmd)
 	if slices.Contains(f.needed, "rings") {
-		addIgnoreFlag(cmd, &f.ignore)
+		addGuideFlags(cmd, &f.guides)
 	}
 	f.fileFlags = slices.DeleteFunc(flagsOf(cmd), func(flag *pflag.Flag) bool { return slices.Contains(before, flag) })
 	return f
@@ -64,7 +63,7 @@ func (f *sourceFlags) open(cmd *cobra.Command) (*querysock.Client, error) {
 
 func (f *sourceFlags) openFiles(cmd *cobra.Command) (*querysock.Client, error) {
 	f.engine.indexes = slices.DeleteFunc(slices.Clone(f.engine.indexes), func(index string) bool { return !slices.Contains(f.needed, index) })
-	ignore, err := rings.ReadIgnore(f.ignore)
+	guides, err := readGuides(cmd.Context(), &f.guides)
 	if err != nil {
 		return nil, err
 	}
@@ -74,15 +73,7 @@ func (f *sourceFlags) openFiles(cmd *cobra.Command) (*querysock.Client, error) {
 	}
 	options := querysock.Options{FreshInfluence: true}
 	if f.engine.rings() {
-		options.Rings = func(ctx context.Context) (querysock.Rings, error) { return detectRings(ctx, engine.Freeze(), ignore) }
+		options = replay.WithDetection(options, engine, guides)
 	}
 	return querysock.NewHandler(engine, options).Client(), nil
-}
-
-func detectRings(ctx context.Context, graph *maintain.Frozen, ignore rings.Ignore) (querysock.Rings, error) {
-	found, err := rings.Detect(ctx, graph, ignore)
-	if err != nil {
-		return querysock.Rings{}, err
-	}
-	return querysock.Rings{Moment: querysock.MomentOf(graph.State), Rings: found.Rings}, nil
 }

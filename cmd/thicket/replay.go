@@ -9,7 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/thicket-graph/thicket/cmd/thicket/internal/replay"
-	"github.com/thicket-graph/thicket/internal/rings"
+	"github.com/thicket-graph/thicket/daemon"
+	"github.com/thicket-graph/thicket/detect"
 	"github.com/thicket-graph/thicket/maintain"
 	"github.com/thicket-graph/thicket/querysock"
 )
@@ -26,7 +27,7 @@ type replayFlags struct {
 	stay    bool
 
 	engine *engineFlags
-	alerts *rings.Settings
+	alerts *daemon.AlertSettings
 	input  *inputFlags
 }
 
@@ -54,7 +55,7 @@ packed or not, or - for standard input. Ctrl-C reports the state so far.`,
 	addChoiceFlag(cmd, &f.format, "format", "how to print snapshots", "table", "json", "csv")
 	flags.BoolVar(&f.json, "json", false, "the same as --format json: a line for each snapshot")
 	flags.Uint32Var(&f.limit, "limit", 10000, "most `IDs` to list of each set; 0 for all")
-	flags.StringVar(&f.report, "report", "", "also write the timeline, rings and alerts to this HTML `file`, which needs nothing else")
+	flags.StringVar(&f.report, "report", "", "also write the timeline, findings and alerts to this HTML `file`, which needs nothing else")
 	flags.StringVar(&f.listen, "listen", "", "answer queries meanwhile on a Unix socket at this `path`")
 	flags.BoolVar(&f.stay, "stay", false, "with --listen, go on answering after the end, until Ctrl-C")
 	f.engine, f.alerts, f.input = addEngineFlags(cmd), addRingFlags(cmd), addInputFlags(cmd)
@@ -94,12 +95,13 @@ func (f *replayFlags) settle(cmd *cobra.Command) error {
 		f.format = "json"
 	}
 	o := &f.options
-	o.Alerts, o.DetectRings, o.Remember = *f.alerts, f.engine.rings(), f.listen != ""
+	o.Alerts = detect.Settings{Score: f.alerts.Score, WarmUp: f.alerts.WarmUp, Density: f.alerts.Density, Standing: f.alerts.Standing}
+	o.DetectRings, o.Remember = f.engine.rings(), f.listen != ""
 	o.Limit = querysock.Limit(f.limit)
 	if f.limit == 0 {
 		o.Limit = querysock.All
 	}
-	o.Ignore, err = rings.ReadIgnore(f.alerts.IgnoreFile)
+	o.Guides, err = readGuides(cmd.Context(), f.alerts)
 	return err
 }
 
@@ -108,7 +110,7 @@ func (f *replayFlags) run(cmd *cobra.Command, paths []string) error {
 		return err
 	}
 	if f.report != "" {
-		if err := checkReportPath(f.report, append([]string{f.engine.influenceFile, f.alerts.IgnoreFile}, paths...)); err != nil {
+		if err := checkReportPath(f.report, append([]string{f.engine.influenceFile, f.alerts.IgnoreFile, f.alerts.LabelsFile}, paths...)); err != nil {
 			return err
 		}
 	}

@@ -17,7 +17,6 @@ import (
 
 	"github.com/thicket-graph/thicket/daemon"
 	"github.com/thicket-graph/thicket/ingest"
-	"github.com/thicket-graph/thicket/internal/rings"
 	"github.com/thicket-graph/thicket/maintain"
 	"github.com/thicket-graph/thicket/querysock"
 )
@@ -71,7 +70,6 @@ func Run(ctx context.Context, c Config) error {
 			CheckpointEvery: 100 * time.Millisecond,
 			DetectRings:     true,
 			RingsCPU:        1,
-			Alerts:          rings.Settings{Score: rings.DefaultScore},
 			AlertsTopic:     alertsTopic,
 			HistoryEvery:    time.Minute,
 			Version:         c.Version,

@@ -3,7 +3,6 @@ package replay
 import (
 	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/thicket-graph/thicket/querysock"
@@ -14,15 +13,9 @@ const maxRemembered = 10_000
 
 // memory stands in for a daemon's store.
 type memory struct {
-	rings atomic.Pointer[querysock.Rings]
-
 	mu      sync.Mutex
 	alerts  []querysock.Alert
 	history []querysock.Core
-}
-
-func (m *memory) setRings(at querysock.Moment, found []querysock.Ring) {
-	m.rings.Store(&querysock.Rings{Moment: at, Rings: slices.Clone(found)})
 }
 
 func (m *memory) add(s *Snapshot) {

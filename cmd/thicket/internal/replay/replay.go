@@ -6,7 +6,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/thicket-graph/thicket/internal/rings"
+	"github.com/thicket-graph/thicket/detect"
 	"github.com/thicket-graph/thicket/maintain"
 	"github.com/thicket-graph/thicket/querysock"
 )
@@ -18,6 +18,7 @@ type Snapshot struct {
 	Edges    int               `json:"edges"`
 	Densest  *querysock.Block  `json:"densest"` // nil without that index
 	Rings    []querysock.Ring  `json:"rings"`   // nil unless they are detected
+	Surges   []querysock.Surge `json:"surges"`  // the same
 	Alerts   []querysock.Alert `json:"alerts"`  // those that this snapshot raised
 
 	Last  bool              `json:"-"`
@@ -37,33 +38,32 @@ type Options struct {
 
 	Limit       querysock.Limit // of the IDs in each set of a snapshot
 	DetectRings bool
-	Ignore      rings.Ignore
-	Alerts      rings.Settings
-	Remember    bool // keep snapshots and alerts for the handler's history and alerts
+	Guides      Guides
+	Alerts      detect.Settings // but for the window, which is the engine's
+	Remember    bool            // keep snapshots and alerts for the handler's history and alerts
 }
 
 // Replay runs updates through an engine.
 type Replay struct {
-	options Options
-	engine  *maintain.Engine
-	handler *querysock.Handler
-	tracker *rings.Tracker
-	memory  memory
-	untimed bool
+	options   Options
+	engine    *maintain.Engine
+	handler   *querysock.Handler
+	detection *detection
+	memory    memory
+	untimed   bool
 
-	detection *rings.Detection
-	detected  maintain.State // what it is of
+	searched *detect.Findings // for the latest snapshot
 }
 
 // New returns a replay into engine.
 func New(engine *maintain.Engine, options Options) *Replay {
-	r := &Replay{options: options, engine: engine, tracker: rings.NewTracker(options.Alerts)}
+	r := &Replay{options: options, engine: engine, detection: newDetection(engine, options.Alerts, options.Guides)}
 	hooks := querysock.Options{FreshInfluence: true}
 	if options.Remember {
 		hooks.Alerts, hooks.History = r.memory.listAlerts, r.memory.listHistory
 	}
 	if options.DetectRings {
-		hooks.Rings = r.currentRings
+		hooks = r.detection.addHooks(hooks)
 	}
 	r.handler = querysock.NewHandler(engine, hooks)
 	return r
@@ -126,10 +126,10 @@ func (r *Replay) snapshot(ctx context.Context, last bool) (*Snapshot, error) {
 			return nil, err
 		}
 		s.Densest = &core.Block
-		s.Alerts = append(s.Alerts, r.tracker.ObserveDensity(state.Seq, state.Clock, core.Density)...)
+		s.addAlerts(r.detection.monitor.ObserveDensity(state, core.Density))
 	}
 	if r.options.DetectRings {
-		if err := r.addRings(ctx, s, state); err != nil {
+		if err := r.addFindings(ctx, s, state); err != nil {
 			return nil, err
 		}
 	}
@@ -139,32 +139,29 @@ func (r *Replay) snapshot(ctx context.Context, last bool) (*Snapshot, error) {
 	return s, nil
 }
 
-func (r *Replay) addRings(ctx context.Context, s *Snapshot, state maintain.State) (err error) {
+func (r *Replay) addFindings(ctx context.Context, s *Snapshot, state maintain.State) (err error) {
+	found := r.searched
 	// With no update since the last search, only expiry can have changed the graph.
-	if r.detection == nil || state.Seq != r.detected.Seq || state.Edges != r.detected.Edges {
-		if r.detection, err = rings.Detect(ctx, r.engine.Freeze(), r.options.Ignore); err != nil {
+	if found == nil || state.Seq != found.State.Seq || state.Edges != found.State.Edges {
+		found, err = r.detection.monitor.Search(ctx, r.engine.Freeze())
+		if err != nil {
 			return err
 		}
-		r.detected = state
+		s.addAlerts(r.detection.monitor.Observe(found))
+		r.searched = r.detection.monitor.Findings()
 	}
-	s.Alerts = append(s.Alerts, r.tracker.Observe(state.Seq, state.Clock, r.detection)...)
-	r.memory.setRings(querysock.MomentOf(state), r.detection.Rings)
-	s.Rings = make([]querysock.Ring, len(r.detection.Rings))
-	for i, ring := range r.detection.Rings {
-		s.Rings[i] = ring.Cut(int(r.options.Limit))
+	s.Rings, s.Surges = make([]querysock.Ring, len(found.Rings)), make([]querysock.Surge, len(found.Surges))
+	for i, ring := range found.Rings {
+		s.Rings[i] = querysock.RingOf(ring).Cut(int(r.options.Limit))
+	}
+	for i, surge := range found.Surges {
+		s.Surges[i] = querysock.SurgeOf(surge).Cut(int(r.options.Limit))
 	}
 	return nil
 }
 
-// currentRings gives those of the latest snapshot, or before the first one searches the graph as it is.
-func (r *Replay) currentRings(ctx context.Context) (querysock.Rings, error) {
-	if latest := r.memory.rings.Load(); latest != nil {
-		return *latest, nil
+func (s *Snapshot) addAlerts(alerts []detect.Alert) {
+	for _, alert := range alerts {
+		s.Alerts = append(s.Alerts, querysock.AlertOf(alert))
 	}
-	graph := r.engine.Freeze()
-	found, err := rings.Detect(ctx, graph, r.options.Ignore)
-	if err != nil {
-		return querysock.Rings{}, err
-	}
-	return querysock.Rings{Moment: querysock.MomentOf(graph.State), Rings: found.Rings}, nil
 }

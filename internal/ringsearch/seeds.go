@@ -47,7 +47,7 @@ func wellConnectedOf(side int) func(*peeler) []int32 {
 	return func(p *peeler) []int32 {
 		nodes, company := hubsOf(side)(p), make([]int32, p.g.nodes())
 		for _, v := range nodes {
-			company[v] = int32(p.g.volume(p.g.neighbours(v)) / int(p.g.degree[v]))
+			company[v] = int32(p.g.volume(p.g.neighbours(v)) / int(p.g.listed[v]))
 		}
 		return byFalling(company)
 	}
@@ -110,7 +110,7 @@ func newPeeler(g *Graph) *peeler {
 	return &peeler{
 		g:          g,
 		core:       byFalling(g.degree),
-		ties:       slices.Clone(g.degree),
+		ties:       slices.Clone(g.listed),
 		left:       make([]int32, n),
 		sets:       unionfind.New(n),
 		components: make([]component, n),

@@ -31,18 +31,6 @@ func (r *refiner) mark(b block, to bool) {
 	}
 }
 
-func (r *refiner) countMarked(b block) int {
-	count := 0
-	for _, members := range b.members {
-		for _, v := range members {
-			if r.marked[v] {
-				count++
-			}
-		}
-	}
-	return count
-}
-
 // unmarked returns the rest of b, not measured.
 func (r *refiner) unmarked(b block) block {
 	var rest block

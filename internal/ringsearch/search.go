@@ -8,7 +8,6 @@
 package ringsearch
 
 import (
-	"cmp"
 	"context"
 	"slices"
 )
@@ -28,6 +27,9 @@ type candidate struct {
 	block
 	returns returns
 	score   float64
+	serial  int  // breaks ties
+	gone    bool // it has left the queue
+	shared  int  // scratch for queue.overlapping
 }
 
 type search struct {
@@ -35,9 +37,10 @@ type search struct {
 	// edges of the blocks taken so far: otherwise all that is not a large ring
 	// would look like one too.
 	whole, rest *refiner
-	candidates  []candidate
+	queue       queue
 	proposed    map[uint64]bool // by fingerprint
-	found       []candidate
+	found       []*candidate
+	scoredAt    int // the edges that rest had when the queue was last scored
 }
 
 // Search returns up to top rings of g, best first.
@@ -45,11 +48,11 @@ func Search(ctx context.Context, g *Graph, top int) ([]Ring, error) {
 	if g.edges == 0 {
 		return nil, nil
 	}
-	s := &search{whole: newRefiner(g), rest: newRefiner(g.clone()), proposed: map[uint64]bool{}}
+	s := &search{whole: newRefiner(g), rest: newRefiner(g.clone()), queue: newQueue(g.nodes()), proposed: map[uint64]bool{}, scoredAt: g.edges}
 	for seed := range seeds(ctx, s.rest.g) {
 		s.propose(s.rest.climb(seed))
 	}
-	for len(s.candidates) > 0 && len(s.found) < max(top, leastTaken) && ctx.Err() == nil {
+	for s.queue.best() != nil && len(s.found) < max(top, leastTaken) && ctx.Err() == nil {
 		s.take(s.next())
 	}
 	if err := ctx.Err(); err != nil {
@@ -64,15 +67,13 @@ func Search(ctx context.Context, g *Graph, top int) ([]Ring, error) {
 	return rings, nil
 }
 
-func byFallingScore(a, b candidate) int { return cmp.Compare(b.score, a.score) }
-
 // judge scores a block that has been measured on g.
-func (s *search) judge(g *Graph, b block) candidate {
+func (s *search) judge(g *Graph, b block) *candidate {
 	if g.score(b.tally, returns{}) <= 0 {
-		return candidate{}
+		return new(candidate)
 	}
 	r := s.whole.returns(b)
-	return candidate{b, r, g.score(b.tally, r)}
+	return &candidate{block: b, returns: r, score: g.score(b.tally, r)}
 }
 
 func (s *search) propose(b block) {
@@ -82,46 +83,35 @@ func (s *search) propose(b block) {
 	}
 	s.proposed[key] = true
 	if c := s.judge(s.rest.g, b); c.score > 0 {
-		s.candidates = append(s.candidates, c)
+		s.queue.add(c)
 	}
 }
 
 // next removes the best candidate from the list and returns it. Two rings fit
 // better together than either does alone, but worse than both apart, so a
 // candidate gives way to a part of it that is better off split from it.
-func (s *search) next() candidate {
-	slices.SortStableFunc(s.candidates, byFallingScore)
-	best := 0
-	for part := s.partOf(best); part >= 0; part = s.partOf(best) {
+func (s *search) next() *candidate {
+	best := s.queue.best()
+	for part := s.partOf(best); part != nil; part = s.partOf(best) {
 		best = part
 	}
-	c := s.candidates[best]
-	s.candidates = slices.Delete(s.candidates, best, best+1)
-	return c
+	best.gone = true
+	return best
 }
 
-// partOf returns the first later candidate that lies mostly in the i-th and
-// splits it, or -1.
-func (s *search) partOf(i int) int {
-	whole := s.candidates[i].block
-	var inside []int
-	s.rest.mark(whole, true)
-	for j := i + 1; j < len(s.candidates); j++ {
-		if part := s.candidates[j].block; part.count() < whole.count() && 2*s.rest.countMarked(part) > part.count() {
-			inside = append(inside, j)
+// partOf returns the first later candidate that lies mostly in whole and splits it, or nil.
+func (s *search) partOf(whole *candidate) *candidate {
+	for part, shared := range s.queue.overlapping(whole.block) {
+		inside := part.count() < whole.count() && 2*shared > part.count()
+		if inside && byFallingScore(whole, part) < 0 && s.rest.splits(whole.block, part.block) {
+			return part
 		}
 	}
-	s.rest.mark(whole, false)
-	for _, j := range inside {
-		if s.rest.splits(whole, s.candidates[j].block) {
-			return j
-		}
-	}
-	return -1
+	return nil
 }
 
 // take settles c's membership, records it, and removes its edges.
-func (s *search) take(c candidate) {
+func (s *search) take(c *candidate) {
 	kept, groups := s.rest.shed(s.rest.climb(c.block))
 	if settled := s.judge(s.rest.g, s.rest.settle(kept)); settled.score > 0 {
 		c = settled
@@ -144,20 +134,18 @@ func (s *search) remove(b block) {
 	s.rest.mark(b, true)
 	s.rest.g.disconnect(b, s.rest.marked)
 	var touched []block
-	others := s.candidates
-	s.candidates = nil
-	for _, other := range others {
-		switch taken := s.rest.countMarked(other.block); {
-		case taken == 0:
-			other.score = s.rest.g.score(other.tally, other.returns)
-			if other.score > 0 {
-				s.candidates = append(s.candidates, other)
-			}
-		case 4*taken < 3*other.count():
+	for other, taken := range s.queue.overlapping(b) {
+		other.gone = true
+		if 4*taken < 3*other.count() {
 			touched = append(touched, s.rest.unmarked(other.block))
 		}
 	}
 	s.rest.mark(b, false)
+	// The other scores depend only on the graph's size, so they move slowly.
+	if g := s.rest.g; 100*g.edges < 99*s.scoredAt {
+		s.queue.rescore(g)
+		s.scoredAt = g.edges
+	}
 	for _, left := range touched {
 		s.propose(s.rest.measure(left))
 	}
