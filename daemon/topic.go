@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"errors"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -26,26 +28,34 @@ type position struct {
 	Partition   int    `json:"partition"`
 	Offset      int64  `json:"offset"`
 	Fingerprint uint64 `json:"fingerprint"`
+	Topic       string `json:"topic,omitempty"`
+	TopicID     string `json:"topic_id,omitempty"`
+	Epoch       int32  `json:"epoch,omitempty"`
+}
+
+type partitionName struct {
+	topic     string
+	partition int
 }
 
 // A topic keeps account of the Kafka records that the writer has taken.
 type topic struct {
-	name       string
+	names      []string
 	consumer   *ingest.Consumer
 	log        *zap.Logger
 	rejections atomic.Uint64 // in this run
 	placed     atomic.Bool   // the store has positions
 
 	mu              sync.Mutex
-	positions       map[int]ingest.Position
+	positions       map[partitionName]ingest.Position
 	rejected        []querysock.RejectedRecord
 	rejectedUnsaved bool
 }
 
 func newTopic(config ingest.ConsumerConfig, check func(*maintain.Update) error, log *zap.Logger, saved *notes) (*topic, error) {
-	t := &topic{name: config.Topic, log: log, positions: map[int]ingest.Position{}, rejected: saved.rejected}
+	t := &topic{names: config.AllTopics(), log: log, positions: map[partitionName]ingest.Position{}, rejected: saved.rejected}
 	for _, p := range saved.progress.Positions {
-		t.positions[p.Partition] = ingest.Position(p)
+		t.positions[partitionName{p.Topic, p.Partition}] = ingest.Position(p)
 	}
 	t.placed.Store(len(t.positions) > 0)
 	config.Check = check
@@ -59,7 +69,7 @@ func newTopic(config ingest.ConsumerConfig, check func(*maintain.Update) error, 
 // was rejected for being too new.
 func (t *topic) advance(b ingest.Batch) (anyTooNew bool) {
 	for _, r := range b.Rejected {
-		t.log.Warn("rejected a record", zap.Int("partition", r.Partition), zap.Int64("offset", r.Offset), zap.String("reason", termtext.Line(r.Reason)))
+		t.log.Warn("rejected a record", zap.String("topic", r.Topic), zap.Int("partition", r.Partition), zap.Int64("offset", r.Offset), zap.String("reason", termtext.Line(r.Reason)))
 		anyTooNew = anyTooNew || errors.Is(r.Err, errTooNew)
 	}
 	t.rejections.Add(uint64(len(b.Rejected)))
@@ -67,11 +77,11 @@ func (t *topic) advance(b ingest.Batch) (anyTooNew bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for _, p := range b.Positions {
-		t.positions[p.Partition] = p
+		t.positions[partitionName{p.Topic, p.Partition}] = p
 	}
 	for _, r := range last(b.Rejected, maxRejected) {
 		t.rejected = append(last(t.rejected, maxRejected-1), querysock.RejectedRecord{
-			Partition: r.Partition, Offset: r.Offset, Time: r.Time.UTC(), Reason: r.Reason, Value: string(r.Value),
+			Topic: t.label(r.Topic), Partition: r.Partition, Offset: r.Offset, Time: r.Time.UTC(), Reason: r.Reason, Value: string(r.Value),
 		})
 		t.rejectedUnsaved = true
 	}
@@ -98,7 +108,9 @@ func (t *topic) save(c *outbox.Checkpoint) (stored []position) {
 }
 
 func (t *topic) sortedPositions() []ingest.Position {
-	return slices.SortedFunc(maps.Values(t.positions), func(a, b ingest.Position) int { return cmp.Compare(a.Partition, b.Partition) })
+	return slices.SortedFunc(maps.Values(t.positions), func(a, b ingest.Position) int {
+		return cmp.Or(cmp.Compare(a.Topic, b.Topic), cmp.Compare(a.Partition, b.Partition))
+	})
 }
 
 // caughtUp reports whether the broker is known to have nothing that the writer has not taken.
@@ -108,16 +120,26 @@ func (t *topic) caughtUp() bool {
 }
 
 // partitions gives the writer's progress, which is behind the consumer's by what is queued.
-func (t *topic) partitions() []querysock.Partition {
-	fetched := t.consumer.Status().Partitions
+func (t *topic) partitions(fetched []ingest.PartitionStatus) []querysock.Partition {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	partitions := make([]querysock.Partition, len(fetched))
 	for i, p := range fetched {
-		offset := t.positions[p.Partition].Offset
-		partitions[i] = querysock.Partition{Partition: p.Partition, Offset: offset, Lag: max(0, p.Lag+p.Offset-offset)}
+		offset := t.positions[partitionName{p.Topic, p.Partition}].Offset
+		partitions[i] = querysock.Partition{Topic: t.label(p.Topic), Partition: p.Partition, Offset: offset, Lag: max(0, p.End-offset)}
+		if p.Lag < 0 {
+			partitions[i].Lag, partitions[i].LagUnknown = -1, true
+		}
 	}
 	return partitions
+}
+
+// label names a topic only where there are several to tell apart.
+func (t *topic) label(name string) string {
+	if len(t.names) == 1 {
+		return ""
+	}
+	return name
 }
 
 // problem says why the topic is not being read, or returns nil.
@@ -128,11 +150,23 @@ func (t *topic) problem() error {
 	return errors.New("storing where the topic starts")
 }
 
-func (t *topic) addStatus(s *querysock.Status) { s.Topic, s.Partitions = t.name, t.partitions() }
+func (t *topic) addStatus(s *querysock.Status) {
+	status := t.consumer.Status()
+	s.Topic, s.Partitions, s.Throttled = strings.Join(t.names, ","), t.partitions(status.Partitions), status.Throttle.Seconds()
+}
 
 func (t *topic) collect(s scrape) {
-	for _, p := range t.partitions() {
-		s.gauge("kafka_lag", "Records in a partition that are not yet applied.", float64(p.Lag), "partition", strconv.Itoa(p.Partition))
+	status := t.consumer.Status()
+	s.gauge("kafka_throttled_seconds", "How long a broker's quota last held the daemon back, or 0 if none has for a minute.", status.Throttle.Seconds())
+	for _, p := range t.partitions(status.Partitions) {
+		lag, labels := float64(p.Lag), []string{"partition", strconv.Itoa(p.Partition)}
+		if p.LagUnknown {
+			lag = math.NaN() // so that no sum passes for the whole lag
+		}
+		if p.Topic != "" {
+			labels = append(labels, "topic", p.Topic)
+		}
+		s.gauge("kafka_lag", "Records in a partition that are not yet applied.", lag, labels...)
 	}
 }
 

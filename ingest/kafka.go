@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"context"
 	"crypto/tls"
 
 	"github.com/segmentio/kafka-go/sasl"
@@ -15,6 +16,13 @@ type Cluster struct {
 	SASL    sasl.Mechanism // nil for no login
 }
 
-func (c Cluster) client(topic string) *kafkalog.Client {
-	return kafkalog.NewClient(c.Brokers, c.TLS, c.SASL, topic)
+func (c Cluster) client() *kafkalog.Client {
+	return kafkalog.NewClient(kafkalog.Cluster(c))
+}
+
+// lastRecords returns a topic's n newest records, oldest first. It changes nothing on the cluster.
+func (c Cluster) lastRecords(ctx context.Context, topic string, n int) ([]kafkalog.Record, error) {
+	client := c.client()
+	defer client.Close()
+	return client.Tail(ctx, topic, n)
 }

@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,19 +9,22 @@ import (
 	"sync"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
+	"github.com/thicket-graph/thicket/internal/kafkalog"
 	"github.com/thicket-graph/thicket/maintain"
 )
 
-// Position is how far a partition has been read.
+// Position is how far a partition has been read. The fields after Offset tell a log that was
+// recreated or truncated from the one that was read. Each is zero where it is not known.
 type Position struct {
 	Partition   int
 	Offset      int64  // of the next record
-	Fingerprint uint64 // of the record before, by which a recreated topic is known
+	Fingerprint uint64 // of the record before
+	Topic       string // "" stands for [ConsumerConfig.Topic]
+	TopicID     string
+	Epoch       int32 // one more than the leader epoch of the record before
 }
 
-// Batch is the next stretch of the topic, in whole records.
+// Batch is the next stretch of the topics, in whole records.
 // To consume exactly once, store its Positions atomically with the effect of its Updates, even if it has none.
 type Batch struct {
 	Updates   []maintain.Update // with one Skip for each rejected record
@@ -31,20 +35,21 @@ type Batch struct {
 
 // Rejection is a record that was skipped.
 type Rejection struct {
-	Topic     string
 	Partition int
 	Offset    int64
 	Time      time.Time // the record's Kafka timestamp
 	Reason    string    // the text of Err
-	Err       error     // wraps the error of [ConsumerConfig.Check], if that refused it
 	Value     []byte    // its first KiB
+	Topic     string
+	Err       error // wraps the error of [ConsumerConfig.Check], if that refused it
 }
 
 // ConsumerStatus is a consumer's progress, up to the last batch that it has queued.
 type ConsumerStatus struct {
-	Partitions []PartitionStatus
-	CaughtUp   bool  // every committed record has been queued
-	Err        error // why some or all of the topic cannot be read just now
+	Partitions []PartitionStatus // by topic and number
+	CaughtUp   bool              // every committed record has been queued
+	Err        error             // why some or all of the topics cannot be read just now
+	Throttle   time.Duration     // how long a broker's quota last held it back; 0 if none has for a minute
 }
 
 // PartitionStatus is the progress in one partition.
@@ -52,44 +57,35 @@ type PartitionStatus struct {
 	Partition int
 	Offset    int64 // of the next record
 	End       int64 // of the committed records, when the broker last said
-	Lag       int64
+	Lag       int64 // -1 while it is not known
+	Topic     string
 }
 
-const (
-	queuedBatches = 4
+const queuedBatches = 4
 
-	// discoverEvery paces the look at metadata, which the client caches.
-	discoverEvery = 100 * time.Millisecond
-
-	// warnEvery keeps an outage from flooding the log.
-	warnEvery = 10 * time.Second
-)
-
-var errConnecting = errors.New("connecting to Kafka")
-
-// Consumer reads a topic's committed records as updates. Where several partitions
+// Consumer reads topics' committed records as updates. Where several partitions
 // have a backlog, it merges them by event time. It is safe for concurrent use.
 type Consumer struct {
 	cfg     ConsumerConfig
-	saved   []Position
+	client  *kafkalog.Client
+	reader  *kafkalog.Reader
 	records *recordReader
 	batches chan Batch
-	changed signal // a partition was added, or has news
+	changed kafkalog.Signal // a partition was added, or has news
 	commits groupCommits
 
-	// patience is how long the merge waits for a partition that should have records.
+	// patience is how long the merge waits for a partition that cannot be read.
 	patience time.Duration
 
 	mu         sync.Mutex
-	partitions []*partition // in order; replaced, never changed
-	fault      error        // of the topic as a whole
-	warned     time.Time
+	partitions []*partition // by topic and number; replaced, never changed
+	warnedAt   time.Time    // that a record cannot be decoded yet
 }
 
 // NewConsumer returns a consumer that goes on from the last saved position of each partition.
 func NewConsumer(cfg ConsumerConfig, saved []Position) (*Consumer, error) {
 	switch {
-	case len(cfg.Brokers) == 0 || cfg.Topic == "":
+	case len(cfg.Brokers) == 0 || slices.Contains(cfg.AllTopics(), ""):
 		return nil, errors.New("a consumer needs brokers and a topic")
 	case len(cfg.Partitions) > 0 && slices.Min(cfg.Partitions) < 0:
 		return nil, errors.New("partitions are numbered from 0")
@@ -102,17 +98,33 @@ func NewConsumer(cfg ConsumerConfig, saved []Position) (*Consumer, error) {
 		return nil, err
 	}
 	c := &Consumer{
-		records:  records,
 		cfg:      cfg,
+		client:   cfg.client(),
+		records:  records,
 		batches:  make(chan Batch, queuedBatches),
-		changed:  newSignal(),
-		commits:  groupCommits{offsets: map[int]int64{}, changed: newSignal()},
+		changed:  kafkalog.NewSignal(),
 		patience: 10 * time.Second,
-		fault:    errConnecting,
 	}
-	c.saved = slices.DeleteFunc(slices.Clone(saved), func(p Position) bool { return !c.wants(p.Partition) })
-	c.Commit(c.saved)
+	reading := kafkalog.ReaderConfig{
+		Topics: cfg.AllTopics(), Partitions: cfg.Partitions, From: cfg.From.timestamp(), SkipGaps: cfg.SkipGaps,
+		Warn: cfg.Warn, Changed: c.changed,
+	}
+	reading.Saved = c.wanted(saved)
+	c.reader = c.client.NewReader(reading)
+	c.commits.start(reading.Saved)
 	return c, nil
+}
+
+// wanted returns those of the positions that are in the configured partitions, each with its topic named.
+func (c *Consumer) wanted(positions []Position) (wanted []kafkalog.Position) {
+	topics := c.cfg.AllTopics()
+	for _, p := range positions {
+		p.Topic = cmp.Or(p.Topic, c.cfg.Topic)
+		if slices.Contains(topics, p.Topic) && (len(c.cfg.Partitions) == 0 || slices.Contains(c.cfg.Partitions, p.Partition)) {
+			wanted = append(wanted, kafkalog.Position(p))
+		}
+	}
+	return wanted
 }
 
 // Batches returns the queue that Run fills, and closes when it returns. Reading pauses while it is full.
@@ -124,79 +136,69 @@ func (c *Consumer) Batches() <-chan Batch {
 // [Consumer.Status], and fails only where going on would lose or confuse records. Call it once.
 func (c *Consumer) Run(ctx context.Context) error {
 	defer close(c.batches)
-	client := c.cfg.client(c.cfg.Topic)
-	defer client.Close()
+	defer c.client.Close()
+	var tasks sync.WaitGroup
+	defer tasks.Wait()
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
 
-	tasks, ctx := errgroup.WithContext(ctx)
-	tasks.Go(func() error {
-		return c.discover(ctx, client, func(p *partition) {
-			tasks.Go(func() error { return c.read(ctx, client.NewReader(p.id), p) })
-		})
-	})
+	tasks.Go(func() { c.merge(ctx) })
 	if c.cfg.Group != "" {
-		tasks.Go(func() error { c.keepCommitting(ctx, client); return nil })
+		tasks.Go(func() { c.keepCommitting(ctx) })
 	}
-	c.merge(ctx)
-	return tasks.Wait()
+	err := c.reader.Run(ctx, func(found []*kafkalog.Partition) {
+		// All are listed before any is decoded, so that the merge waits for the slowest.
+		for _, p := range c.add(found) {
+			tasks.Go(func() { c.decode(ctx, p) })
+		}
+	})
+	if gap, ok := errors.AsType[*kafkalog.GapError](err); ok {
+		return fmt.Errorf("%w; restart with --on-gap continue to keep the graph and read on from offset %d, or with a new --data folder to start afresh", err, gap.Resume)
+	}
+	return err
+}
+
+func (c *Consumer) add(found []*kafkalog.Partition) (added []*partition) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, log := range found {
+		added = append(added, newPartition(log, len(c.partitions)+len(found)))
+	}
+	c.partitions = slices.SortedFunc(slices.Values(slices.Concat(c.partitions, added)), func(a, b *partition) int {
+		return cmp.Or(cmp.Compare(a.Start.Topic, b.Start.Topic), cmp.Compare(a.Start.Partition, b.Start.Partition))
+	})
+	c.changed.Raise()
+	return added
 }
 
 // Status says how far the consumer has come, and whether it is well.
 func (c *Consumer) Status() ConsumerStatus {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	status := ConsumerStatus{CaughtUp: true, Err: c.fault}
-	for _, p := range c.partitions {
-		end := max(p.end, p.queued)
-		status.Partitions = append(status.Partitions, PartitionStatus{p.id, p.queued, end, end - p.queued})
-		status.CaughtUp = status.CaughtUp && p.current && end == p.queued
-		if status.Err == nil || p.fault != nil && errors.Is(status.Err, errConnecting) {
-			status.Err = p.fault
+	status := ConsumerStatus{CaughtUp: true, Err: c.reader.Fault(), Throttle: c.reader.Throttle()}
+	note := func(fault error) {
+		if fault != nil && (status.Err == nil || errors.Is(status.Err, kafkalog.ErrConnecting)) {
+			status.Err = fault
 		}
 	}
-	if status.Err == nil {
-		status.Err = c.records.problem()
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, p := range c.partitions {
+		progress := p.Progress()
+		if progress.Gone {
+			continue
+		}
+		end := max(progress.End, p.queued)
+		s := PartitionStatus{Topic: p.Start.Topic, Partition: p.Start.Partition, Offset: p.queued, End: end, Lag: end - p.queued}
+		if progress.Fault != nil {
+			s.Lag = -1
+		}
+		status.Partitions = append(status.Partitions, s)
+		status.CaughtUp = status.CaughtUp && progress.Sure && s.Lag == 0
+		note(progress.Fault)
+		note(p.fault)
 	}
+	note(c.records.problem())
 	status.CaughtUp = status.CaughtUp && status.Err == nil
 	return status
-}
-
-// setFault sets or clears a fault, and warns of it unless there was a warning a moment ago.
-func (c *Consumer) setFault(fault *error, err error) {
-	c.mu.Lock()
-	*fault = err
-	warn := err != nil && time.Since(c.warned) > warnEvery
-	if warn {
-		c.warned = time.Now()
-	}
-	c.mu.Unlock()
-	if warn {
-		c.cfg.Warn(err)
-	}
-}
-
-// gap returns the error that stops the consumer at a gap, or warns of it if gaps are skipped.
-func (c *Consumer) gap(err error) error {
-	if !c.cfg.SkipGaps {
-		return fmt.Errorf("%w; restart with --on-gap continue to keep the graph and read on from the earliest record, or with a new --data folder to start afresh", err)
-	}
-	c.cfg.Warn(fmt.Errorf("%w; reading on from the earliest record", err))
-	return nil
-}
-
-func (c *Consumer) partitionError(partition int, err error) error {
-	return fmt.Errorf("topic %q, partition %d: %w", c.cfg.Topic, partition, err)
-}
-
-// signal wakes one goroutine, and never blocks the sender.
-type signal chan struct{}
-
-func newSignal() signal { return make(signal, 1) }
-
-func (s signal) raise() {
-	select {
-	case s <- struct{}{}:
-	default:
-	}
 }
 
 // send reports false if ctx ends before the queue has room.

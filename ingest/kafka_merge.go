@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"container/heap"
 	"context"
 	"fmt"
 	"time"
@@ -10,30 +11,29 @@ import (
 
 const batchSize = 512 << 10
 
-// The merge always takes the partition whose next record is oldest, and of equals the lowest numbered.
+// The merge always takes the partition whose next record is oldest, and of equals the first by topic and number.
 // It takes nothing while a partition that may have records has none at hand. So a backlog has one order,
 // whatever the network does and wherever a restart falls, and a live record waits for no idle partition.
 
 // cursor is the merge's place in a partition.
 type cursor struct {
 	*partition
-	chunk            // what is left of the one at hand
-	at      Position // after the last step taken
-	moved   bool     // at is not in a batch yet
-	awaited time.Time
-	passed  bool // it outlasted the merge's patience, and has not been heard from since
+	rank int // among the partitions
+
+	chunk   *chunk // the one at hand, or nil
+	steps   []step // what is left of it
+	updates []maintain.Update
+
+	at     Position // after the last step taken
+	moved  bool     // at is not in a batch yet
+	passed bool     // it outlasted the merge's patience, and has not been heard from since
 }
 
 // merge fills the queue of batches until ctx ends.
 func (c *Consumer) merge(ctx context.Context) {
 	var cursors []*cursor
 	for {
-		c.mu.Lock()
-		for _, p := range c.partitions[len(cursors):] {
-			cursors = append(cursors, &cursor{partition: p, at: p.start, moved: true})
-		}
-		c.mu.Unlock()
-
+		cursors = c.withAdded(cursors)
 		batch, wait := c.nextBatch(cursors)
 		if len(batch.Positions) > 0 {
 			for _, passed := range c.records.pass(batch) {
@@ -62,26 +62,43 @@ func (c *Consumer) merge(ctx context.Context) {
 	}
 }
 
-// nextBatch takes what can be taken now. If a partition holds the others back, it says for how long at most.
+// withAdded returns a cursor for each of the consumer's partitions, in their order.
+func (c *Consumer) withAdded(old []*cursor) []*cursor {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if len(old) == len(c.partitions) {
+		return old
+	}
+	cursors := make([]*cursor, len(c.partitions))
+	for i, p := range c.partitions {
+		if len(old) > 0 && old[0].partition == p {
+			cursors[i], old = old[0], old[1:]
+		} else {
+			cursors[i] = &cursor{partition: p, at: Position(p.Start), moved: true}
+		}
+		cursors[i].rank = i
+	}
+	return cursors
+}
+
+// nextBatch takes what can be taken now. If a partition holds the others back, it says when to look again.
 func (c *Consumer) nextBatch(cursors []*cursor) (batch Batch, wait time.Duration) {
 	for size := 0; size < batchSize; {
-		var ready []*cursor
+		var ready byTime
 		ready, wait = c.ready(cursors)
 		if len(ready) == 0 || wait > 0 {
 			break
 		}
-		if batch.Updates == nil && len(ready[0].chunks) > 0 { // a backlog, so the batch will be full
-			batch.Updates = make([]maintain.Update, 0, batchSize/recordOverhead/2)
+		if batch.Updates == nil {
+			batch.Updates = make([]maintain.Update, 0, ready.likelyUpdates())
 		}
-		for exhausted := false; !exhausted && size < batchSize; {
-			oldest := ready[0]
-			for _, k := range ready[1:] {
-				if k.steps[0].time < oldest.steps[0].time {
-					oldest = k
-				}
+		heap.Init(&ready)
+		for size < batchSize {
+			size += ready[0].take(&batch)
+			if !ready[0].refill() {
+				break
 			}
-			size += oldest.take(&batch)
-			exhausted = len(oldest.steps) == 0
+			heap.Fix(&ready, 0)
 		}
 	}
 	for _, k := range cursors {
@@ -92,50 +109,53 @@ func (c *Consumer) nextBatch(cursors []*cursor) (batch Batch, wait time.Duration
 	return batch, wait
 }
 
-// ready returns the cursors that have records at hand, and how much longer to wait for those that should.
-func (c *Consumer) ready(cursors []*cursor) (ready []*cursor, wait time.Duration) {
-	var due []*cursor
-	c.mu.Lock()
+// ready returns the cursors that have records at hand, and how much longer to wait for those that may.
+// One that is merely slow, behind a quota or a narrow link, is awaited for as long as it takes.
+func (c *Consumer) ready(cursors []*cursor) (ready byTime, wait time.Duration) {
+	var lost []*cursor
 	for _, k := range cursors {
-		switch {
-		case k.refill():
-			ready = append(ready, k)
-			k.awaited, k.passed = time.Time{}, false
-		case k.current && k.at.Offset >= k.end:
-			k.awaited, k.passed = time.Time{}, false
-		case !k.passed:
-			due = append(due, k)
+		if k.refill() {
+			ready, k.passed = append(ready, k), false
+			continue
+		}
+		switch progress := k.Progress(); {
+		case progress.Sure && k.at.Offset >= progress.End:
+			k.passed = false
+		case k.passed:
+		case progress.FailingSince.IsZero():
+			wait = c.patience
+		case time.Since(progress.FailingSince) < c.patience:
+			wait = max(wait, time.Until(progress.FailingSince.Add(c.patience)), 1)
+		default:
+			lost = append(lost, k)
 		}
 	}
-	c.mu.Unlock()
 	if len(ready) == 0 {
 		return nil, 0
 	}
-
-	for _, k := range due {
-		if k.awaited.IsZero() {
-			k.awaited = time.Now()
-		}
-		left := c.patience - time.Since(k.awaited)
-		k.passed = left <= 0
-		if k.passed {
-			c.cfg.Warn(c.partitionError(k.id, fmt.Errorf("nothing for %v: the other partitions go ahead, and its records will arrive late", c.patience)))
-		}
-		wait = max(wait, left)
+	for _, k := range lost {
+		k.passed = true
+		c.cfg.Warn(k.wrap(fmt.Errorf("nothing for %v: the other partitions go ahead, and its records will arrive late", c.patience)))
 	}
 	return ready, wait
 }
 
 // refill reports whether the cursor has a step at hand, taking a chunk if one is waiting.
 func (k *cursor) refill() bool {
-	if len(k.steps) == 0 {
-		select {
-		case k.chunk = <-k.chunks:
-		default:
-			k.chunk = chunk{}
-		}
+	if len(k.steps) > 0 {
+		return true
 	}
-	return len(k.steps) > 0
+	if k.chunk != nil {
+		k.chunk.recycle()
+		k.chunk, k.steps, k.updates = nil, nil, nil
+	}
+	select {
+	case k.chunk = <-k.chunks:
+		k.steps, k.updates = k.chunk.steps, k.chunk.updates
+		return true
+	default:
+		return false
+	}
 }
 
 // take moves the cursor's next step to the batch, and returns its size.
@@ -148,7 +168,28 @@ func (k *cursor) take(batch *Batch) int {
 	if s.leftOut {
 		batch.LeftOut++
 	}
-	k.at.Offset, k.at.Fingerprint, k.moved = s.next, s.fingerprint, true
+	k.at.Offset, k.at.Fingerprint, k.at.Epoch, k.at.TopicID, k.moved = s.next, s.fingerprint, s.epoch, k.chunk.topicID, true
 	k.steps, k.updates = k.steps[1:], k.updates[s.updates:]
 	return int(s.size)
+}
+
+// byTime is a heap of cursors that have a step at hand. It never grows or shrinks.
+type byTime []*cursor
+
+func (h byTime) Len() int      { return len(h) }
+func (h byTime) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
+func (byTime) Push(any)        { panic("unused") }
+func (byTime) Pop() any        { panic("unused") }
+
+func (h byTime) Less(i, j int) bool {
+	a, b := h[i].steps[0].time, h[j].steps[0].time
+	return a < b || a == b && h[i].rank < h[j].rank
+}
+
+// likelyUpdates is the room to give a batch: for what is at hand and queued, up to a full one of small records.
+func (h byTime) likelyUpdates() (count int) {
+	for _, k := range h {
+		count += len(k.updates) + len(k.chunks)*len(k.chunk.updates)
+	}
+	return min(count, batchSize/recordOverhead/2+1)
 }

@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"math"
+	"sync"
 	"time"
 
 	"github.com/thicket-graph/thicket/internal/kafkalog"
@@ -13,35 +15,51 @@ import (
 
 const (
 	// Chunks and batches are bounded in bytes of record, each record counting recordOverhead more than its value.
-	chunkSize      = 128 << 10
-	recordOverhead = 64
-	queuedChunks   = 4
+	// The more partitions there are, the smaller their chunks.
+	chunksBudget               = 2 << 20
+	minChunkSize, maxChunkSize = 8 << 10, 128 << 10
+	recordOverhead             = 64
+	queuedChunks               = 4
 
 	keptOfRejected = 1 << 10
+
+	// warnEvery keeps an outage from flooding the log.
+	warnEvery = 10 * time.Second
 )
 
-// partition is where one partition's reader meets the merge.
+// partition is where one partition's decoder meets the merge.
 type partition struct {
-	id     int
-	start  Position
-	chunks chan chunk
+	*kafkalog.Partition
+	chunkSize int
+	chunks    chan *chunk
 
 	// Guarded by the consumer's mu.
-	queued  int64 // the offset that batches have reached
-	end     int64
-	current bool // the last fetch succeeded, so end is to be trusted
-	fault   error
+	queued int64 // the offset that batches have reached
+	fault  error // why its next record cannot be decoded yet
 }
 
-func newPartition(start Position) *partition {
-	return &partition{id: start.Partition, start: start, queued: start.Offset, fault: errConnecting, chunks: make(chan chunk, queuedChunks)}
+func newPartition(log *kafkalog.Partition, among int) *partition {
+	return &partition{
+		Partition: log, queued: log.Start.Offset,
+		chunkSize: min(max(chunksBudget/among, minChunkSize), maxChunkSize), chunks: make(chan *chunk, queuedChunks),
+	}
 }
 
 // chunk is a run of one partition's records, decoded.
 type chunk struct {
+	topicID string
 	steps   []step
 	updates []maintain.Update // of all steps, in order
 	size    int
+}
+
+var spareChunks = sync.Pool{New: func() any { return new(chunk) }}
+
+func (k *chunk) recycle() {
+	clear(k.steps)
+	clear(k.updates)
+	*k = chunk{steps: k.steps[:0], updates: k.updates[:0]}
+	spareChunks.Put(k)
 }
 
 // step is one record's part in a chunk.
@@ -49,106 +67,73 @@ type step struct {
 	time        int64 // of its first update that has one; else maintain.Never, which waits for nothing
 	next        int64 // the offset after it
 	fingerprint uint64
+	epoch       int32
 	updates     int32
 	size        int32
 	leftOut     bool
 	rejection   *Rejection
 }
 
-// read feeds a partition's chunks until ctx ends, or it meets a gap that it may not skip.
-func (c *Consumer) read(ctx context.Context, reader *kafkalog.Reader, p *partition) error {
-	reader.MoveTo(p.start.Offset, p.start.Fingerprint)
-	for failures := 0; ctx.Err() == nil; {
-		end, err := reader.Fetch(ctx)
-		if err == nil {
-			c.setEnd(p, end)
-			err = c.decode(ctx, reader, p)
-		}
-		if err == nil {
-			if failures > 0 {
-				c.setFault(&p.fault, nil)
-			}
-			failures = 0
-			continue
-		}
-
-		c.doubtEnd(p)
-		err = c.partitionError(p.id, err)
-		if gap, ok := errors.AsType[*kafkalog.GapError](err); ok {
-			if err := c.gap(err); err != nil {
-				return err
-			}
-			reader.MoveTo(gap.Earliest, 0)
-			c.offer(ctx, p, chunk{steps: []step{{time: maintain.Never, next: gap.Earliest}}})
-			continue
-		}
-		// One quick failure is routine: a broker closed a connection, or a leader moved.
-		failures++
-		if (failures > 1 || errors.Is(err, kafkalog.ErrSilent)) && ctx.Err() == nil {
-			c.setFault(&p.fault, err)
-		}
-		kafkalog.Pause(ctx, failures)
-	}
-	return nil
-}
-
-func (c *Consumer) setEnd(p *partition, end int64) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if !p.current {
-		c.changed.raise()
-	}
-	p.end, p.current = end, true
-	if errors.Is(p.fault, errConnecting) {
-		p.fault = nil // the lag is known now
-	}
-}
-
-func (c *Consumer) doubtEnd(p *partition) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	p.current = false
-}
-
-// decode turns what the reader has fetched into chunks.
-func (c *Consumer) decode(ctx context.Context, reader *kafkalog.Reader, p *partition) error {
+// decode turns a partition's records into chunks until ctx ends.
+func (c *Consumer) decode(ctx context.Context, p *partition) {
 	decoder := c.records.newDecoder()
-	var filling chunk
-	err := reader.Scan(func(record *kafkalog.Record) bool {
+	var filling *chunk
+	flush := func() bool {
+		if filling == nil || len(filling.steps) == 0 {
+			return true
+		}
+		defer c.changed.Raise()
+		full := filling
+		filling = nil
+		return send(ctx, p.chunks, full)
+	}
+	add := func(record *kafkalog.Record) bool {
 		for failures := 0; ; failures++ {
+			if filling == nil {
+				filling = spareChunks.Get().(*chunk)
+			}
 			err := filling.add(ctx, decoder, record)
-			if err != nil || failures > 0 {
-				c.setFault(&p.fault, err)
+			if (err != nil || failures > 0) && ctx.Err() == nil {
+				c.setFault(p, err)
 			}
 			if err == nil {
-				break
+				return filling.size < p.chunkSize || flush()
 			}
-			if !kafkalog.Pause(ctx, failures) {
+			if !flush() || !kafkalog.Pause(ctx, failures) {
 				return false
 			}
 		}
-		if filling.size < chunkSize {
-			return true
-		}
-		full := filling
-		room := len(full.steps) + len(full.steps)/8
-		filling = chunk{steps: make([]step, 0, room), updates: make([]maintain.Update, 0, room)}
-		return c.offer(ctx, p, full)
-	})
-	if len(filling.steps) > 0 {
-		c.offer(ctx, p, filling)
 	}
-	return err
+	for p.Scan(ctx, add) {
+		if !flush() {
+			return
+		}
+	}
 }
 
-func (c *Consumer) offer(ctx context.Context, p *partition, full chunk) bool {
-	defer c.changed.raise()
-	return send(ctx, p.chunks, full)
+// setFault sets or clears the reason why a record must wait, and warns of it unless there was a warning a moment ago.
+func (c *Consumer) setFault(p *partition, err error) {
+	if err != nil {
+		err = p.wrap(err)
+	}
+	c.mu.Lock()
+	p.fault = err
+	warn := err != nil && time.Since(c.warnedAt) > warnEvery
+	if warn {
+		c.warnedAt = time.Now()
+	}
+	c.mu.Unlock()
+	if warn {
+		c.cfg.Warn(err)
+	}
 }
 
-// add appends a record's updates, or one Skip if any of them is bad.
+func (p *partition) wrap(err error) error {
+	return fmt.Errorf("topic %q, partition %d: %w", p.Start.Topic, p.Start.Partition, err)
+}
+
+// add appends a record's updates, or one Skip if it is rejected. It fails if the record must be tried again.
 func (k *chunk) add(ctx context.Context, decode recordDecoder, record *kafkalog.Record) error {
-	s := step{time: maintain.Never, next: record.Offset + 1, fingerprint: record.Fingerprint, size: int32(recordOverhead + len(record.Value))}
 	before, err := len(k.updates), record.Err
 	if err == nil && !record.Filler {
 		var updates []maintain.Update
@@ -157,29 +142,33 @@ func (k *chunk) add(ctx context.Context, decode recordDecoder, record *kafkalog.
 			k.updates = updates
 		}
 	}
-	if errors.Is(err, errNotYet) || err != nil && ctx.Err() != nil {
-		return err
-	}
-	s.leftOut = errors.Is(err, errLeftOut)
-	for i := before; i < len(k.updates) && s.time == maintain.Never; i++ {
-		if u := &k.updates[i]; u.Op != maintain.SetInfluence {
-			s.time = u.Time
+	next := record.Next()
+	s := step{time: maintain.Never, next: next.Offset, fingerprint: next.Fingerprint, epoch: next.Epoch, size: int32(recordOverhead + len(record.Value))}
+	switch {
+	case err == nil:
+		for i := before; i < len(k.updates) && s.time == maintain.Never; i++ {
+			if u := &k.updates[i]; u.Op != maintain.SetInfluence {
+				s.time = u.Time
+			}
 		}
-	}
-	if err != nil && !s.leftOut {
+	case errors.Is(err, errNotYet), ctx.Err() != nil:
+		return err
+	case errors.Is(err, errLeftOut):
+		s.leftOut = true
+	default:
 		k.updates = append(k.updates, maintain.Update{Op: maintain.Skip})
 		s.rejection = &Rejection{
 			Topic:     record.Topic,
 			Partition: record.Partition,
-			Err:       err,
 			Offset:    record.Offset,
 			Time:      time.Unix(0, recordTime(record)).UTC(),
 			Reason:    err.Error(),
+			Err:       err,
 			Value:     bytes.Clone(record.Value[:min(len(record.Value), keptOfRejected)]),
 		}
 	}
 	s.updates = int32(len(k.updates) - before)
-	k.steps = append(k.steps, s)
+	k.topicID, k.steps = next.TopicID, append(k.steps, s)
 	k.size += int(s.size)
 	return nil
 }

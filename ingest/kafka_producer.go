@@ -13,7 +13,7 @@ import (
 type Record struct{ Key, Value []byte }
 
 // Producer writes to a topic, which the broker may create for it. It rides out a fault of up
-// to half a minute without writing anything twice. It is safe for concurrent use.
+// to a minute without writing anything twice. It is safe for concurrent use.
 type Producer struct {
 	topic  string
 	client *kafkalog.Client
@@ -24,8 +24,8 @@ type Producer struct {
 
 // NewProducer returns a producer that connects when it first sends.
 func NewProducer(cluster Cluster, topic string) *Producer {
-	client := cluster.client(topic)
-	return &Producer{topic: topic, client: client, writer: client.NewWriter()}
+	client := cluster.client()
+	return &Producer{topic: topic, client: client, writer: client.NewWriter(topic)}
 }
 
 // Send writes each update as a JSON record, keyed by its source or vertex. See [Producer.SendRecords].

@@ -36,12 +36,27 @@ func (t *table) status(s *querysock.Status) {
 	t.row("version", s.Version)
 	if s.Topic != "" {
 		t.row("topic", s.Topic)
+		if s.Throttled > 0 {
+			t.row("throttled", fmt.Sprintf("by a broker's quota, last for %.3g s", s.Throttled))
+		}
 		t.gap()
 		t.header(len(s.Partitions), "PARTITION OFFSET LAG", "No partitions are known yet.")
 	}
 	for _, p := range s.Partitions {
-		t.row(p.Partition, p.Offset, p.Lag)
+		var lag any = p.Lag
+		if p.LagUnknown {
+			lag = "unknown"
+		}
+		t.row(partitionCell(p.Topic, p.Partition), p.Offset, lag)
 	}
+}
+
+// partitionCell names a partition as Kafka's tools do, where several topics are read.
+func partitionCell(topic string, partition int) any {
+	if topic == "" {
+		return partition
+	}
+	return fmt.Sprintf("%s-%d", topic, partition)
 }
 
 func (t *table) health(*querysock.Health) { t.row("ok") }
@@ -63,6 +78,6 @@ func (t *table) alerts(answer *querysock.Alerts) {
 func (t *table) rejected(answer *querysock.Rejected) {
 	t.header(len(answer.Records), "TIME PARTITION OFFSET REASON RECORD", "No records were rejected.")
 	for _, r := range answer.Records {
-		t.row(r.Time, r.Partition, r.Offset, r.Reason, fmt.Sprintf("%.80s", r.Value))
+		t.row(r.Time, partitionCell(r.Topic, r.Partition), r.Offset, r.Reason, fmt.Sprintf("%.80s", r.Value))
 	}
 }

@@ -33,89 +33,52 @@ var (
 	castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 	errMalformed = errors.New("malformed record")
+	errCorrupt   = errors.New("the broker's copy is corrupt: repair the replica, or move the partition's leader")
 )
 
-// Record is an entry of a partition.
-type Record struct {
-	Topic      string
-	Partition  int
-	Offset     int64
-	Time       int64 // Unix milliseconds; negative if it has none
-	Key, Value []byte
-	Err        error // why it cannot be read
+// A run is some whole batches of one partition, in a row, whose checksums are right.
+type run struct {
+	batches []*kmsg.RecordBatch
+	aborted []kmsg.FetchResponseTopicPartitionAbortedTransaction
+	size    int // in bytes
 
-	// Fingerprint tells the record from another at its offset. It is 0 where the record itself is gone.
-	Fingerprint uint64
-
-	// Filler marks an entry that only takes up offsets: a transaction's marker, an aborted record or a compacted range.
-	Filler bool
-
-	headers []byte // as they are in the log
+	// nextSize is that of the batch after them, if the broker sent enough of it to tell.
+	lastSize, nextSize int
 }
 
-// Headers yields the record's headers, each as its name and value.
-func (r *Record) Headers() iter.Seq2[[]byte, []byte] {
-	return func(yield func(name, value []byte) bool) {
-		fields := fields{rest: r.headers}
-		for range fields.number() {
-			name, value := fields.bytes(), fields.bytes()
-			if fields.cut || !yield(name, value) {
-				return
-			}
+// openRun copies the good batches at the start of an answer, whose last batch the broker may cut short.
+// It fails only if the first is bad: a later one is then the first of the next answer.
+func openRun(answer *fetched) (run, error) {
+	r, data := run{aborted: answer.AbortedTransactions}, answer.RecordBatches
+	for len(data)-r.size >= lengthEnd {
+		size := sizeOfBatch(data[r.size:])
+		if r.size+size > len(data) {
+			r.nextSize = size
+			break
 		}
+		r.size, r.lastSize = r.size+size, size
 	}
-}
-
-// Header returns the value of the last header of that name.
-func (r *Record) Header(name string) (value []byte, found bool) {
-	for key, v := range r.Headers() {
-		if string(key) == name {
-			value, found = v, true
+	for data = bytes.Clone(data[:r.size]); len(data) > 0; data = data[sizeOfBatch(data):] {
+		batch, err := openBatch(data[:sizeOfBatch(data)])
+		if err != nil && r.batches == nil {
+			return run{}, err
 		}
-	}
-	return value, found
-}
-
-// AddHeader gives the record one more header.
-func (r *Record) AddHeader(name string, value []byte) {
-	old := fields{rest: r.headers}
-	headers := binary.AppendVarint(nil, old.number()+1)
-	r.headers = appendField(appendField(append(headers, old.rest...), []byte(name)), value)
-}
-
-// appendField appends bytes after their length, which is -1 for nil.
-func appendField(to, field []byte) []byte {
-	if field == nil {
-		return binary.AppendVarint(to, -1)
-	}
-	return append(binary.AppendVarint(to, int64(len(field))), field...)
-}
-
-// Clone returns a copy that shares no memory with the record.
-func (r *Record) Clone() Record {
-	clone := *r
-	clone.Key, clone.Value, clone.headers = bytes.Clone(r.Key), bytes.Clone(r.Value), bytes.Clone(r.headers)
-	return clone
-}
-
-// batches yields the whole batches in an answer. The broker may cut the last one short.
-func batches(data []byte) iter.Seq2[*kmsg.RecordBatch, error] {
-	return func(yield func(*kmsg.RecordBatch, error) bool) {
-		for first := true; len(data) > 0; first = false {
-			size := len(data) + 1
-			if len(data) > magicAt {
-				size = lengthEnd + int(binary.BigEndian.Uint32(data[lengthEnd-4:]))
-			}
-			if size > len(data) && !first {
-				return
-			}
-			batch, err := openBatch(data[:min(size, len(data))])
-			if !yield(batch, err) || err != nil {
-				return
-			}
-			data = data[size:]
+		if err != nil {
+			break
 		}
+		r.batches = append(r.batches, batch)
 	}
+	return r, nil
+}
+
+func sizeOfBatch(data []byte) int {
+	return lengthEnd + int(binary.BigEndian.Uint32(data[lengthEnd-4:]))
+}
+
+// end returns the offset after a run that has batches.
+func (r *run) end() int64 {
+	last := r.batches[len(r.batches)-1]
+	return last.FirstOffset + int64(last.LastOffsetDelta) + 1
 }
 
 func openBatch(data []byte) (*kmsg.RecordBatch, error) {
@@ -124,7 +87,7 @@ func openBatch(data []byte) (*kmsg.RecordBatch, error) {
 	}
 	batch := new(kmsg.RecordBatch)
 	if batch.ReadFrom(data) != nil || uint32(batch.CRC) != crc32.Checksum(data[checksumEnd:], castagnoli) {
-		return nil, errors.New("the broker's copy is corrupt: repair the replica, or move the partition's leader")
+		return nil, errCorrupt
 	}
 	return batch, nil
 }
@@ -135,18 +98,19 @@ type scanner struct {
 	body   []byte
 }
 
-// scan yields an answer's records in order. Each is valid until the next.
-func (s *scanner) scan(answer *fetched, yield func(*Record) bool) error {
-	pending := answer.AbortedTransactions
+// scan yields a run's records from a position's offset on. Each is valid until the next.
+func (s *scanner) scan(r *run, from Position, yield func(*Record) bool) {
+	offer := func(record *Record, batch *kmsg.RecordBatch) bool {
+		record.Topic, record.Partition, record.topicID, record.epoch = from.Topic, from.Partition, from.TopicID, batch.PartitionLeaderEpoch
+		return record.Offset < from.Offset || yield(record)
+	}
+	pending := r.aborted
 	slices.SortFunc(pending, func(a, b kmsg.FetchResponseTopicPartitionAbortedTransaction) int {
 		return cmp.Compare(a.FirstOffset, b.FirstOffset)
 	})
 	aborted := map[int64]bool{} // by producer, from its transaction's first offset to its marker
 
-	for batch, err := range batches(answer.RecordBatches) {
-		if err != nil {
-			return err
-		}
+	for _, batch := range r.batches {
 		last := batch.FirstOffset + int64(batch.LastOffsetDelta)
 		for ; len(pending) > 0 && pending[0].FirstOffset <= last; pending = pending[1:] {
 			aborted[pending[0].ProducerID] = true
@@ -164,16 +128,15 @@ func (s *scanner) scan(answer *fetched, yield func(*Record) bool) error {
 				record.Value, record.Err = nil, nil
 			}
 			reached = record.Offset
-			if !yield(record) {
-				return nil
+			if !offer(record, batch) {
+				return
 			}
 		}
 		// Compaction can take a batch's last records, or all of them.
-		if reached < last && !yield(&Record{Offset: last, Filler: true}) {
-			return nil
+		if reached < last && !offer(&Record{Offset: last, Filler: true}, batch) {
+			return
 		}
 	}
-	return nil
 }
 
 // isAbort reads a marker's key: two bytes of version, which a reader must not insist on, and two of type.
@@ -203,6 +166,7 @@ func (s *scanner) records(batch *kmsg.RecordBatch) iter.Seq[*Record] {
 			source = expanded
 		}
 		s.stream.Reset(source)
+		defer s.stream.Reset(nil) // so that an idle partition keeps no answer alive
 		for range batch.NumRecords {
 			if err := s.read(batch, &record); err != nil {
 				giveUp(err)

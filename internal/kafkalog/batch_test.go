@@ -30,9 +30,9 @@ func testBatch(first int64, values ...string) *kmsg.RecordBatch {
 
 // transcript is what a reader at offset 0 makes of an answer: "offset:value" for each record, "!" for a bad one.
 func transcript(data ...[]byte) (string, error) {
-	reader := Reader{answer: &fetched{RecordBatches: slices.Concat(data...)}}
+	run, err := openRun(&fetched{RecordBatches: slices.Concat(data...)})
 	var words []string
-	err := reader.Scan(func(record *Record) bool {
+	new(scanner).scan(&run, Position{}, func(record *Record) bool {
 		value := record.Value
 		if record.Err != nil {
 			value = []byte("!")
@@ -60,10 +60,11 @@ func TestScan(t *testing.T) {
 		"nothing":                   {},
 		"a cut last batch":          {data: [][]byte{good, next[:len(next)-1]}, want: "0:a 1:b 2:c"},
 		"a cut last header":         {data: [][]byte{good, next[:5]}, want: "0:a 1:b 2:c"},
-		"a cut first batch":         {data: [][]byte{good[:30]}, err: "offset 0: the broker's copy is corrupt"},
+		"a cut first batch":         {data: [][]byte{good[:30]}},
+		"a corrupt first batch":     {data: [][]byte{changed(len(next)-1, 9)}, err: "the broker's copy is corrupt"},
 		"a compacted end":           {data: [][]byte{seal(testBatch(0, "", "b"))}, want: "1:b 2:"},
 		"emptied batches":           {data: [][]byte{seal(testBatch(0)), seal(testBatch(3)), seal(testBatch(9, "j"))}, want: "2: 5: 9:j 11:"},
-		"corruption after a batch":  {data: [][]byte{good, changed(len(next)-1, 9)}, want: "0:a 1:b 2:c", err: "offset 3: the broker's copy is corrupt"},
+		"corruption after a batch":  {data: [][]byte{good, changed(len(next)-1, 9)}, want: "0:a 1:b 2:c"},
 		"an old format":             {data: [][]byte{changed(magicAt, 1)}, err: "Kafka 0.10"},
 		"fewer records than stated": {data: [][]byte{seal(overcounted), next}, want: "0:a 2:! 3:d 4:e 5:f"},
 		"an unknown codec":          {data: [][]byte{seal(unknownCodec), next}, want: "2:! 3:d 4:e 5:f"},

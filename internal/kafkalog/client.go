@@ -1,8 +1,9 @@
-// Package kafkalog reads and writes the partitions of one Kafka topic, without losing or doubling a record.
+// Package kafkalog reads and writes Kafka's partitions, without losing or doubling a record.
 //
-// kafka-go's Transport connects, authenticates and routes. Its Reader, Writer and record decoder are not used:
-// they skip what retention has taken, hand over aborted records, expand a batch without bound, and repeat a
-// write whose answer was lost. Record batches are therefore framed here, with kmsg's wire types.
+// It stands on kafka-go's protocol, SASL and compression packages. That library's Reader and Writer skip what
+// retention has taken, hand over aborted records, expand a batch without bound, and repeat a write whose answer was
+// lost. Its Transport asks one address for metadata, and lets SASL sessions expire. So connections and record batches
+// are managed here. The messages that kafka-go lacks, those with topic IDs and leader epochs, are kmsg's wire types.
 package kafkalog
 
 import (
@@ -10,183 +11,181 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
-	"net"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/segmentio/kafka-go"
 	"github.com/segmentio/kafka-go/protocol"
-	"github.com/segmentio/kafka-go/protocol/listoffsets"
-	"github.com/segmentio/kafka-go/protocol/metadata"
-	"github.com/segmentio/kafka-go/protocol/offsetcommit"
 	"github.com/segmentio/kafka-go/sasl"
 )
 
 const (
 	clientID = "thicket"
 
-	// requestTimeout is how long a silent broker takes to be noticed.
-	requestTimeout = 10 * time.Second
+	// hedgeAfter is how long one broker has a question to itself that any broker can answer.
+	hedgeAfter = time.Second
 
-	// metadataAge is how long a new partition or leader takes to be noticed.
-	metadataAge = 2 * time.Second
-
-	// notAReplica is the replica ID of a consumer, and anyEpoch turns off the broker's check of leader epochs.
+	// notAReplica is the replica ID of a consumer, and noEpoch stands for a leader epoch that is not known.
 	notAReplica = -1
-	anyEpoch    = -1
+	noEpoch     = -1
 )
 
-// Timestamps that [Client.OffsetAt] takes besides Unix milliseconds.
-const (
-	Latest   = -1
-	Earliest = -2
-)
+// Cluster says how to reach Kafka. An ingest.Cluster converts to it.
+type Cluster struct {
+	Brokers []string
+	TLS     *tls.Config
+	SASL    sasl.Mechanism
+}
 
-// Client talks to a cluster about one topic. It is safe for concurrent use.
+// Client talks to a cluster. It is safe for concurrent use.
 type Client struct {
-	topic     string
-	brokers   net.Addr
-	transport *kafka.Transport
-	hangUp    context.CancelFunc
+	cluster Cluster
+	open    context.Context // every connection ends with it
+	hangUp  context.CancelFunc
+
+	accepted atomic.Bool // a broker has answered a request, so the TLS and SASL settings are right
+
+	mu      sync.Mutex
+	brokers []string // the latest that metadata named, and the given ones; the first is asked first
+	idle    map[string][]*link
 }
 
 // NewClient returns a client that connects when it is first used.
-func NewClient(brokers []string, secure *tls.Config, login sasl.Mechanism, topic string) *Client {
+func NewClient(cluster Cluster) *Client {
 	open, hangUp := context.WithCancel(context.Background())
-	return &Client{
-		topic:   topic,
-		brokers: kafka.TCP(brokers...),
-		hangUp:  hangUp,
-		transport: &kafka.Transport{
-			Context:        open,
-			ClientID:       clientID,
-			TLS:            secure,
-			SASL:           login,
-			MetadataTopics: []string{topic},
-			MetadataTTL:    metadataAge,
-			Dial: func(ctx context.Context, network, address string) (net.Conn, error) {
-				conn, err := new(net.Dialer).DialContext(ctx, network, address)
-				if err != nil {
-					return nil, err
-				}
-				return &connection{conn, context.AfterFunc(open, func() { conn.Close() })}, nil
-			},
-		},
-	}
+	return &Client{cluster: cluster, open: open, hangUp: hangUp, brokers: slices.Clone(cluster.Brokers), idle: map[string][]*link{}}
 }
 
 // Close ends every connection at once, also those that await an answer.
 func (c *Client) Close() {
 	c.hangUp()
-	c.transport.CloseIdleConnections()
 }
 
-// connection closes with its client, and always has a deadline.
-type connection struct {
-	net.Conn
-	detach func() bool
+// Brokers returns every address at which the cluster is known, one that answered lately first.
+func (c *Client) Brokers() []string {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return slices.Clone(c.brokers)
 }
 
-// SetDeadline refuses to wait for ever, which the transport would during a SASL exchange.
-func (c *connection) SetDeadline(t time.Time) error {
-	if t.IsZero() {
-		t = time.Now().Add(requestTimeout)
+// Dialer connects and logs in as the client does, for kafka-go's ConsumerGroup.
+func (c *Client) Dialer() *kafka.Dialer {
+	return &kafka.Dialer{ClientID: clientID, Timeout: silenceLimit, TLS: c.cluster.TLS, SASLMechanism: c.cluster.SASL}
+}
+
+// learn replaces the brokers that earlier metadata named. Those that stay keep their order.
+func (c *Client) learn(named []string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.brokers = slices.DeleteFunc(c.brokers, func(address string) bool {
+		return !slices.Contains(named, address) && !slices.Contains(c.cluster.Brokers, address)
+	})
+	for _, address := range named {
+		if !slices.Contains(c.brokers, address) {
+			c.brokers = append(c.brokers, address)
+		}
 	}
-	return c.Conn.SetDeadline(t)
 }
 
-func (c *connection) Close() error {
-	c.detach()
-	return c.Conn.Close()
+// prefer turns the list of brokers until it starts with that one.
+func (c *Client) prefer(address string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if i := slices.Index(c.brokers, address); i > 0 {
+		c.brokers = slices.Concat(c.brokers[i:], c.brokers[:i])
+	}
 }
 
-// ask sends a request to the broker that it concerns.
-func ask[Response protocol.Message](ctx context.Context, c *Client, request protocol.Message) (response Response, err error) {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
-	message, err := c.transport.RoundTrip(ctx, c.brokers, request)
+// preferAnother gets past a broker that answers, but whose metadata may be out of date.
+func (c *Client) preferAnother() {
+	if brokers := c.Brokers(); len(brokers) > 1 {
+		c.prefer(brokers[1])
+	}
+}
+
+// An asker sends a request to one broker.
+type asker interface {
+	roundTrip(context.Context, protocol.Message) (protocol.Message, error)
+}
+
+func ask[Response protocol.Message](ctx context.Context, broker asker, request protocol.Message) (response Response, err error) {
+	message, err := broker.roundTrip(ctx, request)
 	if err != nil {
-		return response, explain(err)
+		return response, err
 	}
 	return message.(Response), nil
 }
 
-// Partitions returns how many partitions the topic had a moment ago. They are numbered from 0.
-func (c *Client) Partitions(ctx context.Context) (int, error) {
-	return c.partitions(ctx, false)
+// pooled asks a broker on whichever of the client's links to it is free.
+type pooled struct {
+	*Client
+	address string
 }
 
-func (c *Client) partitions(ctx context.Context, create bool) (int, error) {
-	response, err := ask[*metadata.Response](ctx, c, &metadata.Request{TopicNames: []string{c.topic}, AllowAutoTopicCreation: create})
-	if err != nil {
-		return 0, fmt.Errorf("cannot reach Kafka at %s: %w", c.brokers, err)
+func (c *Client) at(address string) asker { return pooled{c, address} }
+
+func (p pooled) roundTrip(ctx context.Context, request protocol.Message) (protocol.Message, error) {
+	p.mu.Lock()
+	link := &link{client: p.Client, address: p.address}
+	if idle := p.idle[p.address]; len(idle) > 0 {
+		link, p.idle[p.address] = idle[len(idle)-1], idle[:len(idle)-1]
 	}
-	for _, topic := range response.Topics {
-		if err := brokerError(topic.ErrorCode); err != nil && !errors.Is(err, kafka.UnknownTopicOrPartition) {
-			return 0, err
+	p.mu.Unlock()
+
+	wasIdle := link.conn != nil
+	response, err := link.roundTrip(ctx, request)
+	// Brokers close idle connections. A write's records can be read only once, so its writer repeats it.
+	if wasIdle && errors.Is(err, errHungUp) && request.ApiKey() != protocol.Produce {
+		response, err = link.roundTrip(ctx, request)
+	}
+	if link.conn != nil {
+		p.mu.Lock()
+		p.idle[p.address] = append(p.idle[p.address], link)
+		p.mu.Unlock()
+	}
+	return response, err
+}
+
+// askAny returns the first answer of any broker. It asks the next whenever one fails or is slow, and lets the
+// slow one go on, so neither a frozen broker nor a slow cluster defeats it.
+func askAny[Response any](ctx context.Context, c *Client, try func(context.Context, asker) (Response, error)) (Response, error) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+
+	type outcome struct {
+		address  string
+		response Response
+		err      error
+	}
+	brokers := c.Brokers()
+	outcomes := make(chan outcome, len(brokers))
+	failure := errors.New("no broker is given")
+	for asked, failed := 0, 0; failed < len(brokers); {
+		var hedge <-chan time.Time
+		if asked < len(brokers) {
+			go func(address string) {
+				response, err := try(ctx, c.at(address))
+				outcomes <- outcome{address, response, err}
+			}(brokers[asked])
+			asked++
+			hedge = time.After(hedgeAfter)
 		}
-		if len(topic.Partitions) > 0 {
-			return len(topic.Partitions), nil
-		}
-	}
-	return 0, ErrNoTopic
-}
-
-// OffsetAt returns the offset of a partition's first record with at least that timestamp,
-// or else the end of its committed records.
-func (c *Client) OffsetAt(ctx context.Context, partition int, timestamp int64) (int64, error) {
-	if timestamp < 0 {
-		return c.listOffset(ctx, partition, timestamp, kafka.ReadCommitted)
-	}
-	// The end is asked for first, so that a record written in between is not passed over.
-	end, err := c.listOffset(ctx, partition, Latest, kafka.ReadCommitted)
-	if err != nil {
-		return 0, err
-	}
-	offset, err := c.listOffset(ctx, partition, timestamp, kafka.ReadCommitted)
-	if offset < 0 {
-		return end, err
-	}
-	return offset, err
-}
-
-func (c *Client) listOffset(ctx context.Context, partition int, timestamp int64, isolation kafka.IsolationLevel) (int64, error) {
-	response, err := ask[*listoffsets.Response](ctx, c, &listoffsets.Request{
-		ReplicaID:      notAReplica,
-		IsolationLevel: int8(isolation),
-		Topics: []listoffsets.RequestTopic{{Topic: c.topic, Partitions: []listoffsets.RequestPartition{
-			{Partition: int32(partition), CurrentLeaderEpoch: anyEpoch, Timestamp: timestamp},
-		}}},
-	})
-	if err != nil {
-		return 0, err
-	}
-	if len(response.Topics) != 1 || len(response.Topics[0].Partitions) != 1 {
-		return 0, errOffTopic
-	}
-	answer := response.Topics[0].Partitions[0]
-	return answer.Offset, brokerError(answer.ErrorCode)
-}
-
-// Commit records the next offset of each partition under a group's name, without joining the group.
-func (c *Client) Commit(ctx context.Context, group string, offsets map[int]int64) error {
-	topic := offsetcommit.RequestTopic{Name: c.topic}
-	for partition, offset := range offsets {
-		topic.Partitions = append(topic.Partitions, offsetcommit.RequestPartition{
-			PartitionIndex: int32(partition), CommittedOffset: offset, CommittedLeaderEpoch: anyEpoch,
-		})
-	}
-	response, err := ask[*offsetcommit.Response](ctx, c, &offsetcommit.Request{
-		GroupID: group, GenerationID: -1, RetentionTimeMs: -1, Topics: []offsetcommit.RequestTopic{topic},
-	})
-	if err != nil {
-		return err
-	}
-	for _, topic := range response.Topics {
-		for _, partition := range topic.Partitions {
-			if err := brokerError(partition.ErrorCode); err != nil {
-				return err
+		select {
+		case <-hedge:
+		case o := <-outcomes:
+			if o.err == nil {
+				c.prefer(o.address)
+				return o.response, nil
+			}
+			failed++
+			if failed == 1 || !isUnreachable(o.err) { // a refused login says more than a broker that is down
+				failure = o.err
 			}
 		}
 	}
-	return nil
+	var none Response
+	return none, fmt.Errorf("cannot reach Kafka at %s: %w", strings.Join(brokers, ","), failure)
 }

@@ -2,97 +2,76 @@ package kafkalog
 
 import (
 	"context"
-	"encoding/binary"
-	"errors"
-	"fmt"
-	"io"
 	"time"
 
 	"github.com/segmentio/kafka-go"
-	"github.com/segmentio/kafka-go/protocol"
-	"github.com/segmentio/kafka-go/protocol/fetch"
 	"github.com/twmb/franz-go/pkg/kmsg"
-)
-
-const (
-	// A broker holds a fetch for up to fetchWait, and answers the moment there is a record.
-	fetchWait = 500 * time.Millisecond
-
-	// A broker sends its first batch whole, even if that is larger than fetchSize.
-	fetchSize       = 1 << 20
-	maxResponseSize = 128 << 20
-
-	firstVersionWithTransactions = 4
 )
 
 // fetched is a partition's answer to a fetch.
 type fetched = kmsg.FetchResponseTopicPartition
 
-var errThrottled = errors.New("the broker's quota holds this client back")
-
-// fetch returns about size bytes of committed batches, from the one that holds offset.
-func (c *Client) fetch(ctx context.Context, partition int, offset int64, size int32, wait time.Duration) (*fetched, error) {
-	response, err := ask[*rawResponse](ctx, c, &rawRequest{Request: fetch.Request{
-		ReplicaID:      notAReplica,
-		MaxWaitTime:    int32(wait.Milliseconds()),
-		MinBytes:       1,
-		MaxBytes:       size,
-		IsolationLevel: int8(kafka.ReadCommitted),
-		SessionEpoch:   -1, // no fetch session
-		Topics: []fetch.RequestTopic{{Topic: c.topic, Partitions: []fetch.RequestPartition{{
-			Partition: int32(partition), CurrentLeaderEpoch: anyEpoch, FetchOffset: offset, LogStartOffset: -1, PartitionMaxBytes: size,
-		}}}},
-	}})
-	switch {
-	case err != nil:
-		return nil, err
-	case response.ErrorCode != 0:
-		return nil, brokerError(response.ErrorCode)
-	case len(response.Topics) == 0 && response.ThrottleMillis > 0:
-		return nil, errThrottled
-	case len(response.Topics) != 1 || len(response.Topics[0].Partitions) != 1:
-		return nil, errOffTopic
+// committedEnd returns the offset after the partition's last committed record.
+func committedEnd(answer *fetched) int64 {
+	if answer.LastStableOffset < 0 {
+		return answer.HighWatermark
 	}
-	answer := &response.Topics[0].Partitions[0]
-	return answer, brokerError(answer.ErrorCode)
+	return answer.LastStableOffset
 }
 
-// rawRequest is routed like any fetch, but leaves the answer's batches as bytes.
-type rawRequest struct {
-	fetch.Request
-	version int16
+// A want is a partition's part in a fetch: about size bytes of batches, from the one that holds offset.
+type want struct {
+	route
+	offset int64
+	size   int
 }
 
-type rawResponse struct{ kmsg.FetchResponse }
-
-func (*rawResponse) ApiKey() protocol.ApiKey { return protocol.Fetch }
-
-// Required is the transport's one call that shows the negotiated versions.
-func (r *rawRequest) Required(versions map[protocol.ApiKey]int16) bool {
-	r.version = versions[protocol.Fetch]
-	return true
+// A fetch asks one broker for committed records. The broker serves the wants in their order until size is
+// used up. It sends the very first batch whole, however large, and waits only while it has nothing to send.
+type fetch struct {
+	wants  []want
+	size   int
+	wait   time.Duration
+	buffer *[]byte // if set, the answers are valid until its next use
 }
 
-func (r *rawRequest) RawExchange(conn io.ReadWriter) (protocol.Message, error) {
-	if r.version < firstVersionWithTransactions {
-		return nil, errors.New("the broker is older than Kafka 0.11")
+// send returns the answers in the order of the wants, with nil where there is none, and for how long a quota now holds the client back.
+func (f *fetch) send(ctx context.Context, leader asker) (answers []*fetched, throttle time.Duration, err error) {
+	const withTransactions, byName, byID = 4, 12, 13
+	request := kmsg.NewPtrFetchRequest() // as a consumer, with no session
+	request.MaxWaitMillis, request.MinBytes, request.MaxBytes = int32(f.wait.Milliseconds()), 1, int32(f.size)
+	request.IsolationLevel = int8(kafka.ReadCommitted)
+	raw := &rawRequest{request: request, oldest: withTransactions, newest: byID, buffer: f.buffer}
+
+	places, topics := make(map[name]int, len(f.wants)), map[topicID]string{}
+	for i, w := range f.wants {
+		if i == 0 || w.topic != f.wants[i-1].topic {
+			request.Topics = append(request.Topics, kmsg.FetchRequestTopic{Topic: w.topic, TopicID: w.id})
+			topics[w.id] = w.topic
+		}
+		if w.id == (topicID{}) {
+			raw.newest = byName
+		}
+		asked := kmsg.NewFetchRequestTopicPartition()
+		asked.Partition, asked.CurrentLeaderEpoch, asked.FetchOffset, asked.PartitionMaxBytes = int32(w.partition), w.epoch, w.offset, int32(w.size)
+		topic := &request.Topics[len(request.Topics)-1]
+		topic.Partitions, places[w.name] = append(topic.Partitions, asked), i
 	}
-	// A connection carries one request at a time, and is dropped after a failure, so any correlation ID will do.
-	if err := protocol.WriteRequest(conn, r.version, 0, clientID, &r.Request); err != nil {
-		return nil, err
+
+	response, err := askRaw[*kmsg.FetchResponse](ctx, leader, raw)
+	if err != nil {
+		return nil, 0, err
 	}
-	var header [8]byte // size, correlation ID
-	if _, err := io.ReadFull(conn, header[:]); err != nil {
-		return nil, err
+	answers = make([]*fetched, len(f.wants))
+	for _, topic := range response.Topics {
+		if response.Version >= byID {
+			topic.Topic = topics[topic.TopicID]
+		}
+		for i := range topic.Partitions {
+			if place, ok := places[name{topic.Topic, int(topic.Partitions[i].Partition)}]; ok {
+				answers[place] = &topic.Partitions[i]
+			}
+		}
 	}
-	size := binary.BigEndian.Uint32(header[:]) - 4
-	if size > maxResponseSize {
-		return nil, fmt.Errorf("the broker sent a batch of %d bytes, and the limit is %d", size, maxResponseSize)
-	}
-	body := make([]byte, size)
-	if _, err := io.ReadFull(conn, body); err != nil {
-		return nil, err
-	}
-	response := &rawResponse{kmsg.FetchResponse{Version: r.version}}
-	return response, response.ReadFrom(body)
+	return answers, time.Duration(response.ThrottleMillis) * time.Millisecond, brokerError(response.ErrorCode)
 }

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"hash/crc32"
 	"math"
+	"slices"
+	"sync"
 	"time"
 
 	"github.com/segmentio/kafka-go"
@@ -16,116 +18,216 @@ import (
 	"github.com/segmentio/kafka-go/protocol/produce"
 	"github.com/segmentio/kafka-go/protocol/rawproduce"
 	"github.com/twmb/franz-go/pkg/kmsg"
-	"golang.org/x/sync/errgroup"
 )
 
 const (
-	// batchSize is well below the 1 MB that brokers take by default.
-	batchSize = 256 << 10
+	// A batch is well below the 1 MB that brokers take by default, and shrinks if the topic takes less.
+	maxBatchSize   = 256 << 10
+	maxProduceSize = 1 << 20
 
-	// writePatience is how long a write is tried again.
-	writePatience = 30 * time.Second
+	// writePatience is how long a write may make no progress. It outlasts a frozen broker's loss of its partitions.
+	writePatience = time.Minute
+
+	// routesLast is how long a writer takes to notice added partitions.
+	routesLast = 10 * time.Second
 )
 
-// Message is a record to be written.
+// Message is a record to be written. A nil Value makes it a tombstone.
 type Message struct{ Key, Value []byte }
 
 // Writer is an idempotent producer: it numbers its records, so that a broker drops a repeated write.
 // It is not safe for concurrent use.
 type Writer struct {
-	client    *Client
+	client *Client
+	topic  string
+
+	routes    []route
+	routedAt  time.Time
 	producer  *initproducerid.Response // nil until the first write, and after a failed one
-	sequences []int32                  // the next record's number, by partition
+	sequences map[int]int32            // the next record's number, by partition
+	batchSize int
 }
 
 // NewWriter returns a writer, which lets the broker create the topic.
-func (c *Client) NewWriter() *Writer {
-	return &Writer{client: c}
+func (c *Client) NewWriter(topic string) *Writer {
+	return &Writer{client: c, topic: topic, batchSize: maxBatchSize}
+}
+
+// A share is what is left to write to one partition.
+type share struct {
+	partition int
+	messages  []Message
+
+	// batch holds the first count messages. Once sent it may have been written, so it is repeated as it is.
+	batch []byte
+	count int
+	err   error // of the last attempt
 }
 
 // Write returns once all in-sync replicas have the messages. Those of one key keep their order,
 // in the partition that the Java client would choose. After an error, some may have been written.
 func (w *Writer) Write(ctx context.Context, messages []Message) error {
-	if err := w.prepare(ctx); err != nil {
-		return err
-	}
-	partitions := make([]int, len(w.sequences))
-	for i := range partitions {
-		partitions[i] = i
-	}
-	shares := make([][]Message, len(partitions))
-	for _, m := range messages {
-		partition := kafka.Murmur2Balancer{Consistent: true}.Balance(kafka.Message{Key: m.Key}, partitions...)
-		shares[partition] = append(shares[partition], m)
-	}
-
-	writes, ctx := errgroup.WithContext(ctx)
-	for partition, share := range shares {
-		writes.Go(func() error { return w.writePartition(ctx, partition, share) })
-	}
-	err := writes.Wait()
+	err := w.write(ctx, messages)
 	if err != nil {
 		w.producer = nil // the broker's count of its records is no longer known
 	}
 	return err
 }
 
-// idRequest goes to any broker. kafka-go's own type would look for a transaction coordinator.
-type idRequest initproducerid.Request
-
-func (*idRequest) ApiKey() protocol.ApiKey { return protocol.InitProducerId }
-
-// prepare learns the topic's partitions and gets a producer ID.
-func (w *Writer) prepare(ctx context.Context) error {
-	// This fails only for a cluster that has never answered, which is more likely a mistake than an outage.
-	if _, err := w.client.Partitions(ctx); err != nil && !errors.Is(err, ErrNoTopic) && !errors.Is(err, kafka.LeaderNotAvailable) {
+func (w *Writer) write(ctx context.Context, messages []Message) error {
+	if err := persist(ctx, w.client, func() error { return w.prepare(ctx) }); err != nil {
 		return err
 	}
-	return persist(ctx, func() error {
-		count, err := w.client.partitions(ctx, true)
+	for shares := w.divide(messages); len(shares) > 0; {
+		err := persist(ctx, w.client, func() error {
+			if err := w.prepare(ctx); err != nil {
+				return err
+			}
+			err := w.writeRound(ctx, shares)
+			shares = slices.DeleteFunc(shares, func(s *share) bool { return len(s.messages) == 0 })
+			if err != nil {
+				w.routedAt = time.Time{}
+			}
+			return err
+		})
 		if err != nil {
 			return err
 		}
-		if w.producer == nil || count != len(w.sequences) {
-			producer, err := ask[*initproducerid.Response](ctx, w.client, &idRequest{ProducerID: -1, ProducerEpoch: -1})
-			if err != nil {
-				return err
-			}
-			if err := brokerError(producer.ErrorCode); err != nil {
-				return err
-			}
-			w.producer, w.sequences = producer, make([]int32, count)
-		}
-		return nil
-	})
-}
-
-func (w *Writer) writePartition(ctx context.Context, partition int, messages []Message) error {
-	for len(messages) > 0 {
-		batch, count := w.encode(messages, w.sequences[partition])
-		if err := persist(ctx, func() error { return w.client.produce(ctx, partition, batch) }); err != nil {
-			return fmt.Errorf("partition %d: %w", partition, err)
-		}
-		w.sequences[partition] = (w.sequences[partition] + int32(count)) & math.MaxInt32
-		messages = messages[count:]
 	}
 	return nil
 }
 
-// encode makes one batch of as many messages as fit.
+// prepare learns the partitions' leaders and gets a producer ID, unless it has them.
+func (w *Writer) prepare(ctx context.Context) error {
+	if time.Since(w.routedAt) > routesLast {
+		routes, err := w.client.routes(ctx, w.topic, true)
+		if err != nil {
+			return err
+		}
+		if len(w.routes) > 0 && w.routes[0].id != routes[0].id {
+			w.producer = nil // the topic was recreated, and has forgotten the records' numbers
+		}
+		w.routes, w.routedAt = routes, time.Now()
+	}
+	if w.producer != nil {
+		return nil
+	}
+	producer, err := askAny(ctx, w.client, func(ctx context.Context, broker asker) (*initproducerid.Response, error) {
+		return ask[*initproducerid.Response](ctx, broker, &initproducerid.Request{ProducerID: -1, ProducerEpoch: -1})
+	})
+	if err != nil {
+		return err
+	}
+	if producer.ErrorCode != 0 {
+		return brokerError(producer.ErrorCode)
+	}
+	w.producer, w.sequences = producer, map[int]int32{}
+	return nil
+}
+
+func (w *Writer) divide(messages []Message) []*share {
+	partitions, shares := make([]int, len(w.routes)), make([]*share, len(w.routes))
+	for i := range partitions {
+		partitions[i], shares[i] = i, &share{partition: i}
+	}
+	for _, m := range messages {
+		s := shares[kafka.Murmur2Balancer{Consistent: true}.Balance(kafka.Message{Key: m.Key}, partitions...)]
+		s.messages = append(s.messages, m)
+	}
+	return slices.DeleteFunc(shares, func(s *share) bool { return len(s.messages) == 0 })
+}
+
+// writeRound sends each leader one request, with the next batch of as many of its partitions as fit.
+func (w *Writer) writeRound(ctx context.Context, shares []*share) error {
+	var sent []*share
+	var requests sync.WaitGroup
+	for leader, led := range groupBy(shares, w.leaderOf) {
+		for i, size := 0, 0; i < len(led); i++ {
+			if led[i].batch == nil {
+				led[i].batch, led[i].count = w.encode(led[i].messages, w.sequences[led[i].partition])
+			}
+			size += len(led[i].batch)
+			if size > maxProduceSize && i > 0 {
+				led = led[:i]
+			}
+		}
+		sent = append(sent, led...)
+		requests.Go(func() { w.produce(ctx, leader, led) })
+	}
+	requests.Wait()
+
+	var failure error
+	for _, s := range sent {
+		switch {
+		case s.err == nil, errors.Is(s.err, kafka.DuplicateSequenceNumber):
+			w.sequences[s.partition] = (w.sequences[s.partition] + int32(s.count)) & math.MaxInt32
+			s.messages, s.batch = s.messages[s.count:], nil
+		case isTooLarge(s.err) && s.count > 1:
+			w.batchSize, s.batch = min(w.batchSize, len(s.batch)/2), nil
+		case isTooLarge(s.err):
+			failure = fmt.Errorf("a record of %d bytes is more than the topic's max.message.bytes: %w", len(s.batch), s.err)
+		case failure == nil || isFinal(s.err):
+			failure = fmt.Errorf("partition %d: %w", s.partition, s.err)
+		}
+	}
+	return failure
+}
+
+func (w *Writer) leaderOf(s *share) string {
+	if s.partition >= len(w.routes) {
+		return ""
+	}
+	return w.routes[s.partition].leader
+}
+
+// produce sends the shares' batches, and sets their errors.
+func (w *Writer) produce(ctx context.Context, leader string, shares []*share) {
+	topic := rawproduce.RequestTopic{Topic: w.topic}
+	for _, s := range shares {
+		sized := append(binary.BigEndian.AppendUint32(nil, uint32(len(s.batch))), s.batch...)
+		topic.Partitions = append(topic.Partitions, rawproduce.RequestPartition{
+			Partition: int32(s.partition), RecordSet: protocol.RawRecordSet{Reader: bytes.NewReader(sized)},
+		})
+		s.err = errNoLeader
+	}
+	if leader == "" {
+		return
+	}
+	response, err := ask[*produce.Response](ctx, w.client.at(leader), &rawproduce.Request{
+		Acks: int16(kafka.RequireAll), Timeout: int32(silenceLimit.Milliseconds() / 2), Topics: []rawproduce.RequestTopic{topic},
+	})
+	for _, s := range shares {
+		s.err = errOffTopic
+		if err != nil {
+			s.err = atBroker(leader, err)
+			continue
+		}
+		for _, topic := range response.Topics {
+			for _, answer := range topic.Partitions {
+				if int(answer.Partition) == s.partition {
+					s.err = brokerError(answer.ErrorCode)
+				}
+			}
+		}
+	}
+}
+
+// encode makes one batch of as many messages as fit, and at least one.
 func (w *Writer) encode(messages []Message, sequence int32) (data []byte, count int) {
 	var records, body []byte
-	for ; count < len(messages) && len(records) < batchSize; count++ {
+	for ; count < len(messages); count++ {
 		m := messages[count]
 		body = binary.AppendVarint(append(body[:0], 0, 0), int64(count)) // no attributes, the batch's time, the offset
 		body = append(binary.AppendVarint(body, int64(len(m.Key))), m.Key...)
-		body = append(binary.AppendVarint(body, int64(len(m.Value))), m.Value...)
-		body = append(body, 0) // no headers
+		body = append(appendField(body, m.Value), 0) // no headers
+		if count > 0 && len(records)+len(body) > w.batchSize {
+			break
+		}
 		records = append(binary.AppendVarint(records, int64(len(body))), body...)
 	}
 	now := time.Now().UnixMilli()
 	return seal(&kmsg.RecordBatch{
-		PartitionLeaderEpoch: anyEpoch,
+		PartitionLeaderEpoch: noEpoch,
 		LastOffsetDelta:      int32(count - 1),
 		FirstTimestamp:       now,
 		MaxTimestamp:         now,
@@ -146,36 +248,26 @@ func seal(batch *kmsg.RecordBatch) []byte {
 	return data
 }
 
-func (c *Client) produce(ctx context.Context, partition int, batch []byte) error {
-	sized := append(binary.BigEndian.AppendUint32(nil, uint32(len(batch))), batch...)
-	response, err := ask[*produce.Response](ctx, c, &rawproduce.Request{
-		Acks:    int16(kafka.RequireAll),
-		Timeout: int32(requestTimeout.Milliseconds()),
-		Topics: []rawproduce.RequestTopic{{Topic: c.topic, Partitions: []rawproduce.RequestPartition{
-			{Partition: int32(partition), RecordSet: protocol.RawRecordSet{Reader: bytes.NewReader(sized)}},
-		}}},
-	})
-	if err != nil {
-		return err
-	}
-	if len(response.Topics) != 1 || len(response.Topics[0].Partitions) != 1 {
-		return errOffTopic
-	}
-	if err := brokerError(response.Topics[0].Partitions[0].ErrorCode); !errors.Is(err, kafka.DuplicateSequenceNumber) {
-		return err
-	}
-	return nil
+func isTooLarge(err error) bool {
+	return errors.Is(err, kafka.MessageSizeTooLarge) || errors.Is(err, kafka.RecordListTooLarge)
 }
 
-// persist tries until it succeeds, the broker refuses for good, or patience runs out.
-func persist(ctx context.Context, try func() error) error {
+// isFinal reports whether a broker has refused for good.
+func isFinal(err error) bool {
+	refusal, refused := errors.AsType[kafka.Error](err)
+	return refused && !refusal.Temporary()
+}
+
+// persist tries until it succeeds, a broker refuses for good, or patience runs out.
+// It has none for a cluster that has never answered, which is more likely a mistake than an outage.
+func persist(ctx context.Context, c *Client, try func() error) error {
 	start := time.Now()
 	for failures := 0; ; failures++ {
 		err := try()
-		refusal, refused := errors.AsType[kafka.Error](err)
-		if err == nil || refused && !refusal.Temporary() || time.Since(start) > writePatience {
+		if err == nil || isFinal(err) || !c.accepted.Load() || time.Since(start) > writePatience {
 			return err
 		}
+		c.preferAnother()
 		if !Pause(ctx, failures) {
 			return ctx.Err()
 		}
