@@ -11,16 +11,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/segmentio/kafka-go/sasl"
-	"github.com/segmentio/kafka-go/sasl/plain"
-	"github.com/segmentio/kafka-go/sasl/scram"
 	"github.com/spf13/cobra"
 
 	"github.com/thicket-graph/thicket/ingest"
 )
-
-// passwordVariable has no flag, since a command line is visible to every user of the machine.
-const passwordVariable = "THICKET_SASL_PASSWORD"
 
 // kafkaName is Kafka's rule for the name of a topic.
 var kafkaName = regexp.MustCompile(`^[a-zA-Z0-9._-]{1,249}$`)
@@ -28,42 +22,53 @@ var kafkaName = regexp.MustCompile(`^[a-zA-Z0-9._-]{1,249}$`)
 // kafkaFlags say how to reach a topic.
 type kafkaFlags struct {
 	brokers []string
-	topic   string
+	topics  []string
+	topic   string // the first of them, once cluster has checked them
 
 	tls                               bool
 	tlsCA, tlsCert, tlsKey, tlsServer string
 
-	sasl, saslUser, saslPasswordFile string
+	login loginFlags
 }
 
 func addKafkaFlags(cmd *cobra.Command) *kafkaFlags {
 	k, flags := new(kafkaFlags), cmd.Flags()
 	flags.StringSliceVar(&k.brokers, "brokers", nil, "Kafka's brokers, as `host:port,...`")
-	flags.StringVar(&k.topic, "topic", "", "`name` of the Kafka topic of updates")
+	flags.StringSliceVar(&k.topics, "topic", nil, "`name` of the Kafka topic of updates; serve takes several")
 	flags.BoolVar(&k.tls, "tls", false, "reach the brokers over TLS; any --tls-* flag implies it")
 	flags.StringVar(&k.tlsCA, "tls-ca", "", "PEM `file` of the authorities to trust, in place of the system's")
 	flags.StringVar(&k.tlsCert, "tls-cert", "", "PEM `file` of this client's certificate, for mutual TLS")
 	flags.StringVar(&k.tlsKey, "tls-key", "", "PEM `file` of that certificate's private key")
 	flags.StringVar(&k.tlsServer, "tls-server-name", "", "`name` to expect in the brokers' certificates, in place of their hosts")
-	addChoiceFlag(cmd, &k.sasl, "sasl", "how to log in to the brokers", "none", "plain", "scram-sha-256", "scram-sha-512")
-	flags.StringVar(&k.saslUser, "sasl-user", "", "`name` to log in with")
-	flags.StringVar(&k.saslPasswordFile, "sasl-password-file", "", "`file` that holds the password; or set "+passwordVariable)
+	k.login.add(cmd)
 	return k
 }
 
 // used reports whether the flags ask for Kafka at all.
 func (k *kafkaFlags) used() bool {
-	return len(k.brokers) > 0 || k.topic != ""
+	return len(k.brokers) > 0 || len(k.topics) > 0
 }
 
-// cluster checks the flags, and reads the secrets that they name.
-func (k *kafkaFlags) cluster() (cluster ingest.Cluster, err error) {
-	if len(k.brokers) == 0 || k.topic == "" {
+// cluster is clusterOfTopics for a command that takes one topic.
+func (k *kafkaFlags) cluster() (ingest.Cluster, error) {
+	if len(k.topics) > 1 {
+		return ingest.Cluster{}, usagef("--topic: this command takes one topic")
+	}
+	return k.clusterOfTopics()
+}
+
+// clusterOfTopics checks the flags, and reads the secrets that they name.
+func (k *kafkaFlags) clusterOfTopics() (cluster ingest.Cluster, err error) {
+	if len(k.brokers) == 0 || len(k.topics) == 0 {
 		return cluster, usagef("--brokers and --topic go together")
 	}
-	if err := checkTopicName("topic", k.topic); err != nil {
-		return cluster, err
+	for i := range k.topics {
+		k.topics[i] = strings.TrimSpace(k.topics[i])
+		if err := checkTopicName("topic", k.topics[i]); err != nil {
+			return cluster, err
+		}
 	}
+	k.topic = k.topics[0]
 	for _, broker := range k.brokers {
 		broker = strings.TrimSpace(broker)
 		_, port, _ := net.SplitHostPort(broker)
@@ -75,7 +80,7 @@ func (k *kafkaFlags) cluster() (cluster ingest.Cluster, err error) {
 	if cluster.TLS, err = k.tlsConfig(); err != nil {
 		return cluster, err
 	}
-	cluster.SASL, err = k.saslMechanism()
+	cluster.SASL, err = k.login.mechanism()
 	return cluster, err
 }
 
@@ -118,35 +123,6 @@ func (k *kafkaFlags) tlsConfig() (*tls.Config, error) {
 		}
 	}
 	return config, nil
-}
-
-func (k *kafkaFlags) saslMechanism() (sasl.Mechanism, error) {
-	if k.sasl == "none" {
-		if k.saslUser != "" || k.saslPasswordFile != "" {
-			return nil, usagef("--sasl-user and --sasl-password-file need --sasl")
-		}
-		return nil, nil
-	}
-	password := os.Getenv(passwordVariable)
-	if k.saslPasswordFile != "" {
-		content, err := os.ReadFile(k.saslPasswordFile)
-		if err != nil {
-			return nil, fmt.Errorf("--sasl-password-file: %w", err)
-		}
-		password = strings.TrimRight(string(withoutBOM(content)), "\r\n")
-	}
-	if k.saslUser == "" || password == "" {
-		return nil, usagef("--sasl needs --sasl-user, and a password in --sasl-password-file or %s", passwordVariable)
-	}
-	if k.sasl == "plain" {
-		return plain.Mechanism{Username: k.saslUser, Password: password}, nil
-	}
-	algorithm := map[string]scram.Algorithm{"scram-sha-256": scram.SHA256, "scram-sha-512": scram.SHA512}[k.sasl]
-	mechanism, err := scram.Mechanism(algorithm, k.saslUser, password)
-	if err != nil { // it quotes the password
-		return nil, usagef("--sasl: the user or the password has a character that SCRAM forbids")
-	}
-	return mechanism, nil
 }
 
 func withoutBOM(text []byte) []byte {

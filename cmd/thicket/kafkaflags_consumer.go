@@ -29,7 +29,7 @@ func addConsumerFlags(cmd *cobra.Command) *consumerFlags {
 	flags.StringVar(&c.partitions, "partitions", "", "read only this `list` of partitions, such as 0,4-7 (default all)")
 	flags.StringVar(&c.group, "group", "", "`name` of a consumer group under which to show progress; one for each daemon")
 	flags.StringVar(&c.from, "from", "earliest", "where a new store starts: earliest, latest, or a `time` of Kafka's timestamps")
-	addChoiceFlag(cmd, &c.onGap, "on-gap", "what to do if unread records were deleted, or the topic was recreated", "stop", "continue")
+	addChoiceFlag(cmd, &c.onGap, "on-gap", "what to do if unread records were deleted, or the topic was recreated or truncated", "stop", "continue")
 	return c
 }
 
@@ -43,11 +43,12 @@ func (c *consumerFlags) config(cmd *cobra.Command) (*ingest.ConsumerConfig, erro
 		}
 		return nil, nil
 	}
-	cluster, err := c.cluster()
+	cluster, err := c.clusterOfTopics()
 	if err != nil {
 		return nil, err
 	}
 	config := &ingest.ConsumerConfig{Cluster: cluster, Topic: c.topic, Group: c.group, SkipGaps: c.onGap == "continue"}
+	config.MoreTopics = append(config.MoreTopics, c.topics[1:]...)
 	if config.Partitions, err = parsePartitions(c.partitions); err != nil {
 		return nil, usagef("--partitions: %w", err)
 	}

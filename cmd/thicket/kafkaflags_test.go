@@ -32,11 +32,11 @@ func TestConsumerFlags(t *testing.T) {
 	if err := os.WriteFile(password, []byte("\ufeffopen sesame \r\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	got, err := parseConsumerFlags("--brokers a:1,[::1]:2 --topic follows --partitions 5,0-2,1 --group g --from 2023-11-14 --on-gap continue" +
+	got, err := parseConsumerFlags("--brokers a:1,[::1]:2 --topic follows,likes --topic pays --partitions 5,0-2,1 --group g --from 2023-11-14 --on-gap continue" +
 		" --sasl plain --sasl-user ann --sasl-password-file " + password)
 	want := &ingest.ConsumerConfig{
 		Cluster: ingest.Cluster{Brokers: []string{"a:1", "[::1]:2"}, SASL: plain.Mechanism{Username: "ann", Password: "open sesame "}},
-		Topic:   "follows", Partitions: []int{0, 1, 2, 5}, Group: "g", SkipGaps: true,
+		Topic:   "follows", MoreTopics: []string{"likes", "pays"}, Partitions: []int{0, 1, 2, 5}, Group: "g", SkipGaps: true,
 		From: ingest.Start{Time: time.Date(2023, 11, 14, 0, 0, 0, 0, time.UTC)},
 	}
 	if err != nil || !reflect.DeepEqual(got, want) {
@@ -62,6 +62,14 @@ func TestBadKafkaFlagsAreNamed(t *testing.T) {
 		topic + "--tls-cert none --tls-key none": "no such file",
 		topic + "--sasl-user ann":                "need --sasl",
 		topic + "--sasl plain --sasl-user ann":   passwordVariable,
+		"--brokers a:1 --topic t,,u":             "--topic",
+		topic + "--sasl oauthbearer":             "one of --sasl-token-url",
+		topic + "--sasl oauthbearer --sasl-token-file f --sasl-token-command c":  "one of --sasl-token-url",
+		topic + "--sasl oauthbearer --sasl-token-url idp.test":                   "is not an https",
+		topic + "--sasl oauthbearer --sasl-token-url https://idp.test":           "--sasl-user",
+		topic + "--sasl oauthbearer --sasl-token-file f --sasl-scope s":          "go with --sasl-token-url",
+		topic + "--sasl oauthbearer --sasl-token-file f --sasl-extension auth=x": "--sasl-extension",
+		topic + "--sasl plain --sasl-token-file f":                               "need --sasl oauthbearer",
 	} {
 		if _, err := parseConsumerFlags(line); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", line, err, want)
