@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,7 +10,6 @@ import (
 	"os"
 	"time"
 
-	"github.com/thicket-graph/thicket/ingest/internal/columns"
 	"github.com/thicket-graph/thicket/ingest/internal/dataset"
 	"github.com/thicket-graph/thicket/maintain"
 )
@@ -20,7 +18,7 @@ import (
 // Each string takes what the flag of the same name does; docs/input.md describes them.
 type FileOptions struct {
 	Columns     string         // "src,dst,-,time" or "src=buyer,time=4"
-	TimeFormat  string         // s, ms, us, ns, mixed, excel, dmy, mdy or a strftime pattern
+	TimeFormat  string         // s, ms, us, ns, min, h, d, w, mixed, excel, dmy, mdy or a strftime pattern
 	Timezone    *time.Location // of dates that name none; nil for UTC
 	Decimal     string         // point or comma
 	Member      string         // a pattern that picks files in an archive or a folder
@@ -32,6 +30,9 @@ type FileOptions struct {
 
 	Stdin io.Reader                    // what the path "-" reads; nil for os.Stdin
 	Check func(*maintain.Update) error // if set, can make a row a bad one
+
+	Where, RemoveWhere string // as in a [Mapping]
+	Tombstones         bool   // likewise, for a dump of a topic
 }
 
 // Validate says which option is malformed, or returns nil.
@@ -42,23 +43,20 @@ func (o FileOptions) Validate() error {
 
 func (o FileOptions) settings() (s dataset.Settings, err error) {
 	s = dataset.Settings{
-		Member: o.Member, From: maintain.Never, Until: math.MaxInt64,
-		Undirected: o.Undirected, Bipartite: o.Bipartite, SkipBad: o.SkipBad, NeedTimes: o.NeedTimes,
+		Member: o.Member, From: maintain.Never, Until: math.MaxInt64, SkipBad: o.SkipBad, NeedTimes: o.NeedTimes,
 		Stdin: o.Stdin, Check: o.Check,
 	}
 	if s.Stdin == nil {
 		s.Stdin = os.Stdin
 	}
-	if s.Columns, err = columns.ParseSpec(o.Columns); err != nil {
-		return s, fmt.Errorf("--columns: %w", err)
+	compiled, err := Mapping{
+		Columns: o.Columns, Where: o.Where, RemoveWhere: o.RemoveWhere, Tombstones: o.Tombstones,
+		TimeFormat: o.TimeFormat, Timezone: o.Timezone, Decimal: o.Decimal, Undirected: o.Undirected, Bipartite: o.Bipartite,
+	}.compile()
+	if err != nil {
+		return s, err
 	}
-	if s.Times, err = columns.ParseTimeFormat(o.TimeFormat, cmp.Or(o.Timezone, time.UTC)); err != nil {
-		return s, fmt.Errorf("--time-format: %w", err)
-	}
-	s.Mark = map[string]columns.Mark{"point": columns.Point, "comma": columns.Comma}[o.Decimal]
-	if s.Mark == 0 && o.Decimal != "" {
-		return s, fmt.Errorf("--decimal: %q is not point or comma", o.Decimal)
-	}
+	s.Mapping = *compiled
 	if o.From != "" {
 		if s.From, err = s.Times.ParseMoment(o.From); err != nil {
 			return s, fmt.Errorf("--from: %w", err)

@@ -215,7 +215,7 @@ var refusals = map[string]struct {
 	"no target":        {text: "src,dst,amount\r\na,b,1\r\nTotal,,1\r\n", mention: []string{"line 3: dst: missing"}},
 	"bad time":         {text: "src,dst,time\na,b,5\nb,c,soon\n", mention: []string{"line 3: time", "soon"}},
 	"no such day":      {text: "a,b,2023-02-28\nb,c,2023-02-30\n", mention: []string{"line 2", "calendar"}},
-	"NaN":              {text: "src,dst,weight\na,b,1\nb,c,NaN\n", mention: []string{"line 3: weight"}},
+	"infinity":         {text: "src,dst,weight\na,b,1\nb,c,inf\n", mention: []string{"line 3: weight"}},
 	"rating in words":  {text: "src,dst,rating\na,b,good\n", mention: []string{"--columns weight=none"}},
 	"open quote":       {text: "src,dst\n\"a,b\nb,c\n", mention: []string{"line 2", "quote"}},
 	"long ID":          {text: "a " + strings.Repeat("x", 1025), mention: []string{"line 1: dst", "1024"}},

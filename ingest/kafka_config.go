@@ -26,6 +26,8 @@ type ConsumerConfig struct {
 	// Either may be nil, and both are called from several goroutines.
 	Check func(*maintain.Update) error
 	Warn  func(error)
+
+	Mapping Mapping // how a record becomes updates
 }
 
 // AllTopics returns Topic and MoreTopics, each once, in order of name.

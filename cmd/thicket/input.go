@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
-	_ "time/tzdata" // a container may have no zones
 
 	"github.com/spf13/cobra"
 
@@ -18,49 +16,30 @@ var errInterrupted = errors.New("interrupted")
 
 // inputFlags say how to read files. send, replay and query --file share them.
 type inputFlags struct {
-	options  ingest.FileOptions
-	timezone string
+	*mappingFlags
+	options ingest.FileOptions
 }
 
 func addInputFlags(cmd *cobra.Command) *inputFlags {
-	f := new(inputFlags)
+	f := &inputFlags{mappingFlags: addMappingFlags(cmd)}
 	o, flags := &f.options, cmd.Flags()
-	flags.StringVar(&o.Columns, "columns", "", "the columns' `roles`, in order (src,dst,-,time) or assigned (src=buyer,time=4,weight=none)")
-	flags.StringVar(&o.TimeFormat, "time-format", "", "`format` of the times: s, ms, us, ns, mixed, excel, dmy, mdy, or a pattern such as '%d.%m.%Y %H:%M'")
-	flags.StringVar(&f.timezone, "timezone", "UTC", "`zone` of dates that name none, such as Europe/Paris, Local or +05:30")
-	flags.StringVar(&o.Decimal, "decimal", "", "the `mark` before a number's fraction: point or comma")
 	flags.StringVar(&o.Member, "member", "", "`pattern` of the files to read in an archive or folder, such as '*.csv'")
 	flags.StringVar(&o.From, "from", "", "skip the rows before this `time`")
 	flags.StringVar(&o.Until, "until", "", "skip the rows at and after this `time`")
-	flags.BoolVar(&o.Undirected, "undirected", false, "each row gives an edge both ways")
-	flags.BoolVar(&o.Bipartite, "bipartite", false, "keep the two sides' IDs apart, as src:ID and dst:ID")
 	flags.BoolVar(&o.SkipBad, "skip-bad", false, "count bad rows and go on without them")
-	completeWith(cmd, "time-format", []string{"s", "ms", "us", "ns", "mixed", "excel", "dmy", "mdy"})
-	completeWith(cmd, "decimal", []string{"point", "comma"})
 	return f
 }
 
-func parseZone(name string) (*time.Location, error) {
-	for _, layout := range []string{"Z07:00", "Z0700", "Z07"} {
-		if t, err := time.Parse(layout, name); err == nil {
-			_, offset := t.Zone()
-			return time.FixedZone(name, offset), nil
-		}
-	}
-	zone, err := time.LoadLocation(name)
-	if err != nil {
-		return nil, fmt.Errorf("--timezone: %q is not a zone such as Europe/Paris, Local or +05:30", name)
-	}
-	return zone, nil
-}
-
 // validate finds wrong usage before any slow work starts.
-func (f *inputFlags) validate() (err error) {
-	f.options.Timezone, err = parseZone(f.timezone)
-	if err == nil {
-		err = f.options.Validate()
-	}
+func (f *inputFlags) validate() error {
+	m, err := f.config()
 	if err != nil {
+		return err
+	}
+	o := &f.options
+	o.Columns, o.Where, o.RemoveWhere, o.Tombstones = m.Columns, m.Where, m.RemoveWhere, m.Tombstones
+	o.TimeFormat, o.Timezone, o.Decimal, o.Undirected, o.Bipartite = m.TimeFormat, m.Timezone, m.Decimal, m.Undirected, m.Bipartite
+	if err := o.Validate(); err != nil {
 		return usageError{err}
 	}
 	return nil

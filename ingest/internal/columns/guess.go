@@ -3,6 +3,7 @@ package columns
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 )
 
@@ -26,24 +27,32 @@ type Survey struct {
 	Names    []string
 	Watched  []int      // the columns that Add looks at
 	Profiles []*Profile // by column; nil unless watched
+
+	// KindOp says that the op column holds kinds of event, and was not named as ops.
+	KindOp bool
+
+	headings  []heading
+	timeGiven bool
 }
 
 // NewSurvey starts from the roles that names have settled.
-func NewSurvey(l Layout, names []string) *Survey {
-	s := &Survey{Layout: l, Names: names, Profiles: make([]*Profile, len(names))}
+func NewSurvey(l Layout, names []string, spec Spec) *Survey {
+	s := &Survey{Layout: l, Names: names, Profiles: make([]*Profile, len(names)), headings: headings(names), timeGiven: spec.Gives(Time)}
 	guessing := l[Src] == open || l[Dst] == open || l[Time] == open
-	for column, name := range names {
-		name = plain(name)
-		watch := guessing && column < maxGuessed || maybeWeight.MatchString(name) || maybeOp.MatchString(name) || maybeTime.MatchString(name)
+	for column, h := range s.headings {
+		watch := guessing && column < maxGuessed || slices.ContainsFunc(watchedNames, func(name *regexp.Regexp) bool { return name.MatchString(h.plain) })
 		if role := Role(slices.Index(l[:], column)); role >= 0 {
 			watch = role == Time || role == Weight || role == Value
 		}
 		if watch {
-			s.Watched, s.Profiles[column] = append(s.Watched, column), new(Profile)
+			s.Watched = append(s.Watched, column)
+			s.Profiles[column] = &Profile{watchRemoves: maybeOp.MatchString(h.plain), sample: sample{cells: map[string]bool{}}}
 		}
 	}
 	return s
 }
+
+var watchedNames = []*regexp.Regexp{maybeWeight, maybeOp, maybeTime, yearName, regexp.MustCompile(`^(attr|attrs|attributes|data|properties)$`)}
 
 // Add takes the table's next row.
 func (s *Survey) Add(cells []string, line int) {
@@ -57,7 +66,7 @@ func (s *Survey) Add(cells []string, line int) {
 // free lists the watched columns without a role that pass the test.
 func (s *Survey) free(test func(name string, p *Profile) bool) (found []int) {
 	for _, column := range s.Watched {
-		if p := s.Profiles[column]; !s.uses(column) && p.filled > 0 && test(plain(s.Names[column]), p) {
+		if p := s.Profiles[column]; !s.uses(column) && p.filled > 0 && test(s.headings[column].plain, p) {
 			found = append(found, column)
 		}
 	}
@@ -71,39 +80,29 @@ func (s *Survey) claimIf(role Role, test func(name string, p *Profile) bool) err
 	return s.claimOnly(s.Names, role, s.free(test))
 }
 
-func holdsDates(_ string, p *Profile) bool { return p.most(p.dates) }
-
 // Finish gives out the roles that are still open. needTimes settles a column that could be times or weights.
 func (s *Survey) Finish(convention Convention, needTimes bool) error {
 	l := &s.Layout
-	if l.Has(Time) && s.Profiles[l[Time]].filled == 0 {
-		l[Time] = open
-	} else if l.Has(Time) && s.Profiles[l[Time]].most(s.Profiles[l[Time]].clocks) && l[Clock] == open {
-		l[Clock], l[Time] = l[Time], open
-	}
+	s.KindOp = !l.Has(Op)
 	err := errors.Join(
-		s.claimIf(Op, func(name string, p *Profile) bool {
-			return maybeOp.MatchString(name) && p.removes > 0 || name == "" && p.ops == p.filled
-		}),
+		s.claimIf(Op, func(name string, p *Profile) bool { return p.removes > 0 || name == "" && p.ops == p.filled }),
 		s.claimIf(Direction, func(name string, p *Profile) bool { return name == "type" && p.directions == p.filled }),
-		s.claimIf(Weight, func(name string, p *Profile) bool { return maybeWeight.MatchString(name) && p.numeric() }),
-		s.claimIf(Time, func(name string, p *Profile) bool { return maybeTime.MatchString(name) && p.SurelyTimes() }),
+		s.claimIf(Weight, func(name string, p *Profile) bool {
+			return maybeWeight.MatchString(name) && p.numeric() || p.attributes > 0
+		}),
+		s.settleTime(),
 	)
-	if err == nil {
-		err = s.claimIf(Time, holdsDates)
-	}
 	if err != nil {
 		return err
-	}
-	if next := l[Time] + 1; l.Has(Time) && l[Clock] == open && slices.Contains(s.free(holdsClocks), next) {
-		l[Clock] = next
 	}
 	if l.Has(Op) && s.Names[l[Op]] == "op" && !l.Has(Src) && !l.Has(Dst) && (l.Has(Vertex) || len(s.unclaimed(s.Names)) == 0) {
 		return nil // Thicket's own updates, and none of them about an edge
 	}
 	if l.Has(Src) && l.Has(Dst) && hasHeader(s.Names) {
 		// Under an unknown name, large numbers are as likely IDs as times, unless they are in order.
-		return s.claimIf(Time, func(_ string, p *Profile) bool { return p.SurelyTimes() && (needTimes || p.inOrder()) })
+		return s.claimIf(Time, func(name string, p *Profile) bool {
+			return !neverTime.MatchString(name) && (p.SurelyTimes() && (needTimes || p.inOrder()) || needTimes && yearName.MatchString(name))
+		})
 	}
 	return s.byPosition(convention, needTimes)
 }
@@ -133,7 +132,10 @@ func (s *Survey) byPosition(convention Convention, needTimes bool) error {
 		}
 	}
 	if !l.Has(Src) || !l.Has(Dst) {
-		return fmt.Errorf("an edge needs a source and a target, but the columns are %s", labels(s.Names))
+		return fmt.Errorf("an edge needs a source and a target, but the columns are %s", Labels(s.Names))
+	}
+	if !knewBoth && !knewOneEnd && namesVertexOnly.MatchString(s.headings[l[Src]].plain) && namesAttribute.MatchString(s.headings[l[Dst]].plain) {
+		return fmt.Errorf("the columns %s look like a table of nodes, not of edges: give the file of edges, or name the ends with --columns src=NAME,dst=NAME", Labels(s.Names))
 	}
 	if len(rest) == 0 {
 		return nil
@@ -154,8 +156,7 @@ func (s *Survey) byPosition(convention Convention, needTimes bool) error {
 	if doubtful && twins(s.Names[l[Src]], s.Names[l[Dst]]) {
 		return nil
 	} else if doubtful {
-		return fmt.Errorf("cannot tell the source and the target among the columns %s: name them, as in --columns src=%s,dst=%s",
-			labels(s.Names), label(s.Names, l[Src]), label(s.Names, l[Dst]))
+		return fmt.Errorf("cannot tell the source and the target among the columns %s: give their names or numbers, with --columns src=NAME,dst=NAME", Labels(s.Names))
 	}
 	return s.timeAndWeight(needTimes)
 }
@@ -179,7 +180,10 @@ func (s *Survey) dropLeader(rest []int) ([]int, error) {
 		s.Profiles[rest[0]].filled = 0 // no role may take it
 		return rest[1:], nil
 	}
-	if first.inOrder() && second.alike(third) && (counts || !first.alike(second)) && !third.SurelyTimes() {
+	if first.inOrder() && second.alike(third) && (counts || !first.alike(second)) && !third.SurelyTimes() || first.leadsContacts(second, third) {
+		if hasHeader(s.Names) {
+			return nil, fmt.Errorf("the second and third of the columns %s look like the IDs: name the ends with --columns src=NAME,dst=NAME", Labels(s.Names))
+		}
 		return nil, errors.New("the second and third columns look like the IDs, and the first like times or row numbers: " +
 			"choose --columns time,src,dst or --columns=-,src,dst or --columns src,dst,weight")
 	}
@@ -204,8 +208,9 @@ func (s *Survey) followConvention(convention Convention, rest []int) {
 
 func (s *Survey) timeAndWeight(needTimes bool) error {
 	l := &s.Layout
+	s.claimUnnamedDate()
 	for _, test := range []func(*Profile) bool{(*Profile).SurelyTimes, (*Profile).countsUp} {
-		if err := s.claimIf(Time, func(_ string, p *Profile) bool { return test(p) }); err != nil {
+		if err := s.claimIf(Time, func(name string, p *Profile) bool { return test(p) && !neverTime.MatchString(name) }); err != nil {
 			return err
 		}
 	}

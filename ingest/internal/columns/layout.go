@@ -17,7 +17,7 @@ import (
 type Role int
 
 // The roles. Clock is a time of day that has a column apart from its date.
-// Direction says of each edge whether it is undirected, as Gephi does.
+// Direction says of each edge whether it is undirected, as Gephi does. Beside a Month, Time is the year.
 const (
 	Src Role = iota
 	Dst
@@ -28,10 +28,15 @@ const (
 	Vertex
 	Value
 	Direction
-	roles
+	Month
+	Day
+	Hour
+	Minute
+	Second
+	Roles // their number
 )
 
-var roleWords = [roles]string{"src", "dst", "time", "clock", "weight", "op", "vertex", "value", "direction"}
+var roleWords = [Roles]string{"src", "dst", "time", "clock", "weight", "op", "vertex", "value", "direction", "month", "day", "hour", "minute", "second"}
 
 func (r Role) String() string { return roleWords[r] }
 
@@ -41,7 +46,7 @@ const (
 )
 
 // Layout holds each role's column, counted from 0. A role without one has a negative number.
-type Layout [roles]int
+type Layout [Roles]int
 
 func newLayout(column int) (l Layout) {
 	for role := range l {
@@ -60,6 +65,31 @@ func (l *Layout) Cell(cells []string, role Role) string {
 	}
 	return ""
 }
+
+// JoinTime puts together a time that is split over columns.
+func JoinTime(cell func(Role) string) string {
+	text := cell(Time)
+	if text == "" {
+		return ""
+	}
+	part := func(role Role, otherwise string) string {
+		part := cmp.Or(strings.TrimSuffix(cell(role), ".0"), otherwise)
+		return "00"[min(len(part), 2):] + part
+	}
+	if cell(Month) != "" {
+		text = part(Time, "") + "-" + part(Month, "") + "-" + part(Day, "1")
+	}
+	if clock := cell(Clock); clock != "" {
+		return text + " " + clock
+	}
+	if cell(Hour) != "" {
+		return text + " " + part(Hour, "") + ":" + part(Minute, "0") + ":" + part(Second, "0")
+	}
+	return text
+}
+
+// SplitsTime reports whether a time needs [JoinTime].
+func (l *Layout) SplitsTime() bool { return l.Has(Clock) || l.Has(Month) || l.Has(Hour) }
 
 // Used lists the columns that have a role.
 func (l *Layout) Used() []int {
@@ -95,7 +125,7 @@ func label(names []string, column int) string {
 // Spec is what the user has said about the columns. The zero Spec says nothing.
 type Spec struct {
 	order  []string      // a role's word, or "-", for each of the first columns
-	assign [roles]string // a column's name or number, or "none"
+	assign [Roles]string // a column's name or number, or "none"
 }
 
 // ParseSpec reads "src,dst,-,time" or "src=buyer,time=4,weight=none".
@@ -131,6 +161,34 @@ func ParseSpec(text string) (Spec, error) {
 // Gives reports whether the user has spoken of a role.
 func (s Spec) Gives(role Role) bool { return s.order != nil || s.assign[role] != "" }
 
+// Path returns the field that the user has given a role, which for a list of roles is its number.
+// It is "" if they have said nothing of it, and "none" if it has no field.
+func (s Spec) Path(role Role) string {
+	if listed := slices.Index(s.order, roleWords[role]); listed >= 0 {
+		return strconv.Itoa(listed + 1)
+	} else if s.order != nil {
+		return "none"
+	}
+	return s.assign[role]
+}
+
+// ByNumber reports whether the user has given the source by its place.
+func (s Spec) ByNumber() bool {
+	_, err := strconv.Atoi(s.Path(Src))
+	return err == nil
+}
+
+// String spells the spec in one way, however it was written.
+func (s Spec) String() string {
+	items := slices.Clone(s.order)
+	for role, name := range s.assign {
+		if name != "" {
+			items = append(items, roleWords[role]+"="+name)
+		}
+	}
+	return strings.Join(items, ",")
+}
+
 // Mentions reports whether the spec refers to columns by name, and cells has all those names.
 func (s Spec) Mentions(cells []string) bool {
 	found := false
@@ -143,6 +201,14 @@ func (s Spec) Mentions(cells []string) bool {
 		}
 	}
 	return found
+}
+
+// Find returns the column of a name, which may differ in case and punctuation, or else -1.
+func Find(names []string, name string) int {
+	if column := findName(names, name); column >= 0 {
+		return column
+	}
+	return slices.IndexFunc(names, func(other string) bool { return other != "" && plain(other) == plain(name) })
 }
 
 func findName(names []string, name string) int {
@@ -169,7 +235,7 @@ func (s Spec) layout(names []string) (Layout, error) {
 			l[role] = absent
 		case name == "":
 		case column < 0:
-			return l, fmt.Errorf("--columns: no column %s among %s", termtext.ID(name), labels(names))
+			return l, fmt.Errorf("--columns: no column %s among %s", termtext.ID(name), Labels(names))
 		case l.uses(column):
 			return l, fmt.Errorf("--columns: column %s has two roles", label(names, column))
 		default:
@@ -179,7 +245,8 @@ func (s Spec) layout(names []string) (Layout, error) {
 	return l, nil
 }
 
-func labels(names []string) string {
+// Labels lists the first columns as --columns would refer to them.
+func Labels(names []string) string {
 	shown := make([]string, min(len(names), 12))
 	for column := range shown {
 		shown[column] = label(names, column)

@@ -79,6 +79,20 @@ func (m Mark) Float(role Role, cell string) (float64, error) {
 	return 0, fmt.Errorf("%s: %s is not a number", role, wire.Quote(cell))
 }
 
+var weightAttribute = regexp.MustCompile(`['"]weight['"]: ?(?:np\.\w+\()?([^,})]*)`)
+
+// AttributeWeight returns the weight in a cell such as {'weight': 2}.
+func AttributeWeight(cell string) (string, bool) {
+	if !strings.HasPrefix(cell, "{") {
+		return "", false
+	}
+	match := weightAttribute.FindStringSubmatch(cell)
+	if match == nil {
+		return "", false
+	}
+	return match[1], true
+}
+
 // Mark decides a column's decimal mark from all its numbers, or else from the table's delimiter.
 func (p *Profile) Mark(delimiter byte) (Mark, error) {
 	switch {

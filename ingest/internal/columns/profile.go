@@ -7,7 +7,6 @@ import (
 
 	"github.com/thicket-graph/thicket/ingest/internal/stamp"
 	"github.com/thicket-graph/thicket/ingest/internal/wire"
-	"github.com/thicket-graph/thicket/maintain"
 )
 
 const secondsADay = 86400
@@ -24,6 +23,10 @@ type Profile struct {
 	rises, falls                      int // from one number to the next
 	least, greatest, sum, previous    float64
 	units                             [4]magnitude // by stamp.Unit / 3
+
+	attributes   int  // dictionaries with a weight
+	watchRemoves bool // its name suggests kinds of event
+	sample       sample
 
 	eitherMark                        example // 1,234
 	eitherOrder, dayFirst, monthFirst example // 01/02/2024, 31/01/2024, 01/31/2024
@@ -55,6 +58,10 @@ func (p *Profile) Add(cell string, line int) {
 		return
 	}
 	p.filled++
+	cell = firstOfTimeset(cell)
+	if p.sample.cells != nil && p.filled <= sampledCells {
+		p.sample.add(cell)
+	}
 	if p.addNumber(cell, line) {
 		return
 	}
@@ -77,11 +84,19 @@ func (p *Profile) Add(cell string, line int) {
 		p.clocks++
 	} else if IsUndirected(cell) || strings.EqualFold(cell, "directed") {
 		p.directions++
-	} else if op, ok := opWords[strings.ToLower(cell)]; ok {
+	} else if _, ok := AttributeWeight(cell); ok {
+		p.attributes++
+	} else {
+		p.addWord(cell)
+	}
+}
+
+func (p *Profile) addWord(cell string) {
+	if _, ok := opWords[strings.ToLower(cell)]; ok {
 		p.ops++
-		if op == maintain.Remove {
-			p.removes++
-		}
+	}
+	if p.watchRemoves && p.removes == 0 && Removes(cell) {
+		p.removes++
 	}
 }
 
@@ -149,11 +164,15 @@ func (p *Profile) addValue(n stamp.Number, cell string, line int) {
 		m.first.note(cell, line)
 	}
 	widen(&m.least, &m.greatest, math.Abs(x))
-	const year1973, year2100 = 1e17, 4102444800e9
-	if nanos, _ := n.In(unit); year1973 <= nanos && nanos < year2100 {
+	if nanos, _ := n.In(unit); isModern(nanos) {
 		m.modern++
 		p.modern++
 	}
+}
+
+func isModern(nanos int64) bool {
+	const year1973, year2100 = 1e17, 4102444800e9
+	return year1973 <= nanos && nanos < year2100
 }
 
 // widen is quicker than min and max, which must heed NaN and -0.
@@ -181,7 +200,7 @@ func IsValue(cell string) bool {
 // IsMissing reports whether a cell that should hold a number is empty, in the words of R, SQL or a spreadsheet.
 func IsMissing(cell string) bool {
 	switch cell {
-	case "", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "None", `\N`:
+	case "", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "None", `\N`, "NaN", "nan", "NAN", "<NA>", "NaT", "none", "nil":
 		return true
 	}
 	return false
@@ -189,20 +208,3 @@ func IsMissing(cell string) bool {
 
 // IsUndirected reads a cell of the direction column.
 func IsUndirected(cell string) bool { return strings.EqualFold(cell, "undirected") }
-
-var opWords = map[string]maintain.Op{
-	"add": maintain.Add, "insert": maintain.Add, "create": maintain.Add, "follow": maintain.Add,
-	"added": maintain.Add, "removed": maintain.Remove, "deleted": maintain.Remove,
-	"+": maintain.Add, "+1": maintain.Add, "1": maintain.Add, "": maintain.Add,
-	"remove": maintain.Remove, "delete": maintain.Remove, "del": maintain.Remove, "unfollow": maintain.Remove,
-	"-": maintain.Remove, "-1": maintain.Remove,
-}
-
-// ParseOp reads a cell of the op column.
-func ParseOp(cell string) (maintain.Op, error) {
-	word := strings.ToLower(cell)
-	if op, ok := opWords[word]; ok {
-		return op, nil
-	}
-	return wire.ParseOp(word)
-}

@@ -3,6 +3,7 @@ package columns
 import (
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"strings"
 	"time"
@@ -20,6 +21,8 @@ const (
 	undecided numbering = iota
 	oneUnit
 	ownUnit // each number's size tells its unit
+	steps   // of some hours or days
+	years
 	serialDays
 	compactDates
 	amongDates // as ownUnit, but only of our age
@@ -32,6 +35,7 @@ type Times struct {
 
 	numbering numbering
 	unit      stamp.Unit
+	step      time.Duration
 	order     string // "dmy", "mdy", or "" while open
 	pattern   string
 	dated     bool // some cell is a date
@@ -39,12 +43,16 @@ type Times struct {
 
 var unitWords = map[string]stamp.Unit{"s": stamp.Seconds, "ms": stamp.Milliseconds, "us": stamp.Microseconds, "µs": stamp.Microseconds, "ns": stamp.Nanoseconds}
 
+var stepWords = map[string]time.Duration{"m": time.Minute, "min": time.Minute, "h": time.Hour, "d": 24 * time.Hour, "w": 7 * 24 * time.Hour}
+
 // ParseTimeFormat reads the value of --time-format. "" leaves everything to [Times.Settle].
 func ParseTimeFormat(format string, zone *time.Location) (Times, error) {
 	t := Times{Zone: zone, Mark: Point}
 	switch unit, isUnit := unitWords[format]; {
 	case isUnit:
 		t.numbering, t.unit = oneUnit, unit
+	case stepWords[format] != 0:
+		t.numbering, t.step = steps, stepWords[format]
 	case format == "mixed":
 		t.numbering = ownUnit
 	case format == "excel":
@@ -54,7 +62,7 @@ func ParseTimeFormat(format string, zone *time.Location) (Times, error) {
 	case strings.Contains(format, "%"):
 		t.pattern = format
 	case format != "":
-		return t, fmt.Errorf("%q is not s, ms, us, ns, mixed, excel, dmy, mdy or a pattern such as '%%d/%%m/%%Y %%H:%%M'", format)
+		return t, fmt.Errorf("%q is not s, ms, us, ns, min, h, d, w, mixed, excel, dmy, mdy or a pattern such as '%%d/%%m/%%Y %%H:%%M'", format)
 	}
 	return t, nil
 }
@@ -64,8 +72,32 @@ func (t *Times) Given() bool { return t.numbering != undecided || t.order != "" 
 
 var (
 	unitInName = regexp.MustCompile(`(?:time|stamp|ts|^t)(?:(ms|millis)|(us|micros)|(ns|nanos))$`)
+	stepInName = regexp.MustCompile(`^(?:time|elapsed)?(?:in)?(?:(m)in(?:ute)?|(h)(?:ou)?r|(d)ay|(w)eek)s?$`)
 	namesADay  = regexp.MustCompile(`date|created`)
+	namesAStep = regexp.MustCompile(`(step|tick|period|round|snapshot|month|quarter)s?$`)
 )
+
+// followName takes the unit of times that count from some start from their column's name, if it has one.
+func (t *Times) followName(name string) bool {
+	if named := stepInName.FindStringSubmatch(name); named != nil {
+		t.numbering, t.step = steps, stepWords[strings.Join(named[1:], "")]
+	} else if yearName.MatchString(name) {
+		t.numbering = years
+	}
+	return t.numbering != undecided
+}
+
+// namedUnit returns the unit in a name such as time_ms, or else seconds.
+func namedUnit(name string) stamp.Unit {
+	if named := unitInName.FindStringSubmatch(name); named != nil {
+		for i, unit := range []stamp.Unit{stamp.Milliseconds, stamp.Microseconds, stamp.Nanoseconds} {
+			if named[i+1] != "" {
+				return unit
+			}
+		}
+	}
+	return stamp.Seconds
+}
 
 // Settle decides from a whole column what the format has left open. mixedIsUsual allows a mix of units.
 func (t *Times) Settle(p *Profile, name string, mixedIsUsual bool) error {
@@ -94,10 +126,13 @@ func (t *Times) Settle(p *Profile, name string, mixedIsUsual bool) error {
 		t.numbering = amongDates
 	case p.most(p.compact):
 		t.numbering = compactDates
-	case name == "year":
-		t.pattern = "%Y"
-	case 1900 <= p.least && p.greatest <= 2100 && p.fractions == 0 && p.numbers >= rowsToJudge:
+	case p.modern == 0 && t.followName(name):
+	case p.modern == 0 && namesAStep.MatchString(name):
+		return fmt.Errorf("times such as %s count steps of an unknown length: choose --time-format s, min, h, d or w", p.units[stamp.Seconds/3].first)
+	case p.likeYears() && !unitInName.MatchString(name):
 		return fmt.Errorf("times such as %s could be years or seconds: choose --time-format %%Y or --time-format s", p.units[stamp.Seconds/3].first)
+	case p.likeMonths() && !unitInName.MatchString(name):
+		return fmt.Errorf("times such as %s could be months or seconds: choose --time-format %%Y%%m or --time-format s", p.units[stamp.Seconds/3].first)
 	case p.amongSpreadsheetDays() && !unitInName.MatchString(name):
 		if !namesADay.MatchString(name) && !p.spreadsheetDays() {
 			return fmt.Errorf("times such as %s could be a spreadsheet's days or seconds: choose --time-format excel or --time-format s", p.units[stamp.Seconds/3].first)
@@ -126,12 +161,8 @@ func (t *Times) settleUnit(p *Profile, name string, mixedIsUsual bool) error {
 		}
 	}
 	// Times that count from some start do not show their unit, but the column's name may.
-	if named := unitInName.FindStringSubmatch(name); named != nil && p.modern < p.numbers {
-		for i, unit := range []stamp.Unit{stamp.Milliseconds, stamp.Microseconds, stamp.Nanoseconds} {
-			if named[i+1] != "" {
-				t.unit = min(t.unit, unit)
-			}
-		}
+	if p.modern < p.numbers {
+		t.unit = min(t.unit, namedUnit(name))
 	}
 	return nil
 }
@@ -141,6 +172,10 @@ func (t *Times) String() string {
 	switch {
 	case t.pattern != "":
 		return fmt.Sprintf("%s in %s", wire.Quote(t.pattern), t.Zone)
+	case t.numbering == steps:
+		return fmt.Sprintf("steps of %g minutes from 1970", t.step.Minutes())
+	case t.numbering == years:
+		return "years"
 	case t.numbering == serialDays:
 		return fmt.Sprintf("spreadsheet days in %s", t.Zone)
 	case t.numbering == ownUnit:
@@ -166,6 +201,10 @@ func (t *Times) Parse(cell string) (int64, error) {
 }
 
 func (t *Times) parse(cell string) (int64, error) {
+	cell = firstOfTimeset(cell)
+	if t.pattern == "%Y" {
+		cell = strings.TrimSuffix(cell, ".0")
+	}
 	if t.pattern != "" {
 		parsed, err := timefmt.ParseInLocation(cell, t.pattern, t.Zone)
 		if err != nil {
@@ -185,6 +224,14 @@ func (t *Times) parse(cell string) (int64, error) {
 	switch {
 	case t.numbering == serialDays:
 		return fromSerial(n.Float(), t.Zone)
+	case t.numbering == steps:
+		nanos := math.Round(n.Float() * float64(t.step))
+		if math.Abs(nanos) >= math.MaxInt64 {
+			return 0, stamp.ErrRange
+		}
+		return int64(nanos), nil
+	case t.numbering == years:
+		return stamp.Nanos(time.Date(int(max(0, min(n.Float(), 9999))), time.January, 1, 0, 0, 0, 0, t.Zone))
 	case t.numbering == amongDates && n.Float() < 1e8:
 		return 0, errors.New("a small number in a column of dates")
 	case t.numbering != oneUnit:
@@ -216,6 +263,14 @@ func (t Times) ParseMoment(text string) (int64, error) {
 		return 0, fmt.Errorf("%q is not a Unix time or a date such as 2024-01-31 or 2024-01-31T09:30:00Z", text)
 	}
 	return nanos, nil
+}
+
+// firstOfTimeset returns the first time in Gephi's <[2020-01-01, 2020-02-01]>, and any other cell as it is.
+func firstOfTimeset(cell string) string {
+	if !strings.HasPrefix(cell, "<[") && !strings.HasPrefix(cell, "<(") || !strings.HasSuffix(cell, ">") {
+		return cell
+	}
+	return strings.TrimSpace(cell[2 : 2+strings.IndexAny(cell[2:], ",;])>")])
 }
 
 // parseDate also reads 202401311030 and 20240131103000, which could be numbers.

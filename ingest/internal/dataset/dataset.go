@@ -14,6 +14,7 @@ import (
 	"math"
 
 	"github.com/thicket-graph/thicket/ingest/internal/columns"
+	"github.com/thicket-graph/thicket/ingest/internal/mapping"
 	"github.com/thicket-graph/thicket/ingest/internal/table"
 	"github.com/thicket-graph/thicket/ingest/internal/timesort"
 	"github.com/thicket-graph/thicket/ingest/internal/unpack"
@@ -22,14 +23,12 @@ import (
 
 // Settings are ingest.FileOptions, parsed.
 type Settings struct {
-	Columns     columns.Spec
-	Times       columns.Times
-	Mark        columns.Mark // 0 to decide by column
+	mapping.Mapping
 	Member      string
 	From, Until int64
 
-	Undirected, Bipartite, SkipBad, NeedTimes bool
-	Influence                                 bool // the files hold vertices and values, not edges
+	SkipBad, NeedTimes bool
+	Influence          bool // the files hold vertices and values, not edges
 
 	Stdin io.Reader
 	Check func(*maintain.Update) error

@@ -74,7 +74,7 @@ func (r *reading) survey(ctx context.Context) (s *columns.Survey, rows int, err 
 		if err != nil {
 			return nil, 0, err
 		}
-		s, rows = columns.NewSurvey(layout, names), 0
+		s, rows = columns.NewSurvey(layout, names, r.Columns), 0
 		err = r.scan(ctx, s.Watched, func(row *table.Row) error {
 			if row.Err != nil && !r.SkipBad {
 				return r.reject(row, row.Err) // it may be why the columns make no sense

@@ -31,24 +31,24 @@ const (
 type Value struct {
 	Raw   string // as written, but without a string's quotes
 	Kind  Kind
-	plain bool // a string of ASCII without escapes
+	Plain bool // a string of ASCII without escapes
 }
 
 // Members calls visit with each member of the object that is the whole of text.
 func Members(text string, visit func(name string, v Value)) error {
-	s := scanner{text: text}
-	return s.finish(s.peek() == '{' && s.object(1, visit))
+	s := Scanner{text: text}
+	return s.Finish(s.Peek() == '{' && s.object(1, visit))
 }
 
 // Elements calls visit with each element of the array that is the whole of text.
 func Elements(text string, visit func(Value)) error {
-	s := scanner{text: text}
-	return s.finish(s.peek() == '[' && s.array(1, visit))
+	s := Scanner{text: text}
+	return s.Finish(s.Peek() == '[' && s.array(1, visit))
 }
 
 // Text returns a string's content, or any other value as it was written.
 func (v Value) Text() (string, error) {
-	if v.plain || v.Kind != String {
+	if v.Plain || v.Kind != String {
 		return v.Raw, nil
 	}
 	if !utf8.ValidString(v.Raw) {
@@ -100,28 +100,60 @@ func hexRune(text string) (rune, bool) {
 	return rune(r), err == nil
 }
 
-// A scanner's methods report whether the text was well formed. If not, at is the fault.
-type scanner struct {
+// Scanner steps through a text. Its methods report whether that was well formed; if not, it stays at the fault.
+type Scanner struct {
 	text    string
 	at      int
 	tooDeep bool
 }
 
-// finish says what is wrong, unless all was well and only white space is left.
-func (s *scanner) finish(ok bool) error {
+// NewScanner starts at the beginning of text.
+func NewScanner(text string) Scanner { return Scanner{text: text} }
+
+// Offset is how far the scanner has come.
+func (s *Scanner) Offset() int { return s.at }
+
+// Enter consumes the bracket that Peek has seen, of a value inside depth others.
+func (s *Scanner) Enter(depth int) bool {
+	s.at++
+	s.tooDeep = depth == MaxDepth
+	return !s.tooDeep
+}
+
+// Name consumes a member's name and its colon. A broken name is "", and so matches nothing.
+func (s *Scanner) Name() (name string, ok bool) {
+	var key Value
+	if s.Peek() != '"' || !s.quoted(&key) || !s.Token(':') {
+		return "", false
+	}
+	if key.Plain {
+		return key.Raw, true
+	}
+	name, _ = key.Text()
+	return name, true
+}
+
+// Finish says what is wrong, unless all was well and only white space is left.
+func (s *Scanner) Finish(ok bool) error {
 	switch {
-	case ok && s.peek() == 0 && s.at == len(s.text):
+	case ok && s.Peek() == 0 && s.at == len(s.text):
 		return nil
 	case s.tooDeep:
 		return fmt.Errorf("JSON nested more than %d deep", MaxDepth)
-	case s.at >= len(s.text):
-		return errors.New("invalid JSON: it ends too early")
 	}
-	return fmt.Errorf("invalid JSON: unexpected %q at byte %d", s.text[s.at:s.at+1], s.at+1)
+	return Fault(s.text, s.at)
 }
 
-// peek skips white space and returns the next byte, or 0 at the end.
-func (s *scanner) peek() byte {
+// Fault is the error for a text that is not JSON from an offset on.
+func Fault(text string, at int) error {
+	if at >= len(text) {
+		return errors.New("invalid JSON: it ends too early")
+	}
+	return fmt.Errorf("invalid JSON: unexpected %q at byte %d", text[at:at+1], at+1)
+}
+
+// Peek skips white space and returns the next byte, or 0 at the end.
+func (s *Scanner) Peek() byte {
 	for ; s.at < len(s.text); s.at++ {
 		if c := s.text[s.at]; c > ' ' || (c != ' ' && c != '\t' && c != '\n' && c != '\r') {
 			return c
@@ -130,9 +162,9 @@ func (s *scanner) peek() byte {
 	return 0
 }
 
-// token consumes c if it comes next, after any white space.
-func (s *scanner) token(c byte) bool {
-	if s.peek() != c {
+// Token consumes c if it comes next, after any white space.
+func (s *Scanner) Token(c byte) bool {
+	if s.Peek() != c {
 		return false
 	}
 	s.at++
@@ -140,7 +172,7 @@ func (s *scanner) token(c byte) bool {
 }
 
 // take consumes c if it is the very next byte.
-func (s *scanner) take(c byte) bool {
+func (s *Scanner) take(c byte) bool {
 	if s.at == len(s.text) || s.text[s.at] != c {
 		return false
 	}
@@ -148,47 +180,45 @@ func (s *scanner) take(c byte) bool {
 	return true
 }
 
-func (s *scanner) object(depth int, visit func(string, Value)) bool {
+func (s *Scanner) object(depth int, visit func(string, Value)) bool {
 	s.at++
-	if s.token('}') {
+	if s.Token('}') {
 		return true
 	}
 	for {
-		var key, v Value
-		if s.peek() != '"' || !s.quoted(&key) || !s.token(':') || !s.value(depth, &v) {
+		var v Value
+		name, ok := s.Name()
+		if !ok || !s.Value(depth, &v) {
 			return false
 		}
 		if visit != nil {
-			name := key.Raw
-			if !key.plain {
-				name, _ = key.Text() // a broken name matches nothing
-			}
 			visit(name, v)
 		}
-		if !s.token(',') {
-			return s.token('}')
+		if !s.Token(',') {
+			return s.Token('}')
 		}
 	}
 }
 
-func (s *scanner) array(depth int, visit func(Value)) bool {
+func (s *Scanner) array(depth int, visit func(Value)) bool {
 	s.at++
-	if s.token(']') {
+	if s.Token(']') {
 		return true
 	}
-	for v := (Value{}); s.value(depth, &v); {
+	for v := (Value{}); s.Value(depth, &v); {
 		if visit != nil {
 			visit(v)
 		}
-		if !s.token(',') {
-			return s.token(']')
+		if !s.Token(',') {
+			return s.Token(']')
 		}
 	}
 	return false
 }
 
-func (s *scanner) value(depth int, v *Value) (ok bool) {
-	first := s.peek()
+// Value consumes a value inside depth others.
+func (s *Scanner) Value(depth int, v *Value) (ok bool) {
+	first := s.Peek()
 	start := s.at
 	switch first {
 	case '"':
@@ -216,7 +246,7 @@ func (s *scanner) value(depth int, v *Value) (ok bool) {
 	return ok
 }
 
-func (s *scanner) word(word string) bool {
+func (s *Scanner) word(word string) bool {
 	for i := range len(word) {
 		if !s.take(word[i]) {
 			return false
@@ -225,7 +255,7 @@ func (s *scanner) word(word string) bool {
 	return true
 }
 
-func (s *scanner) number() bool {
+func (s *Scanner) number() bool {
 	s.take('-')
 	if !s.take('0') && !s.digits() {
 		return false
@@ -240,7 +270,7 @@ func (s *scanner) number() bool {
 	return true
 }
 
-func (s *scanner) digits() bool {
+func (s *Scanner) digits() bool {
 	text, start, at := s.text, s.at, s.at
 	for at < len(text) && text[at]-'0' <= 9 {
 		at++
@@ -249,7 +279,7 @@ func (s *scanner) digits() bool {
 	return at > start
 }
 
-func (s *scanner) quoted(v *Value) bool {
+func (s *Scanner) quoted(v *Value) bool {
 	text, start, plain := s.text, s.at+1, true
 	for at := start; at < len(text); at++ {
 		switch c := text[at]; {

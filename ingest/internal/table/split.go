@@ -58,6 +58,12 @@ func split(cells []string, text string, delimiter byte) (_ []string, length int,
 	}
 }
 
+// Split appends the cells of a line, with CSV's quoting. A space stands for any run of spaces and tabs.
+func Split(cells []string, line string, delimiter byte) ([]string, error) {
+	cells, _, err := split(cells, line, delimiter)
+	return cells, err
+}
+
 // joinClocks mends a time of day that spaces have parted from its PM or its zone.
 func joinClocks(cells []string) []string {
 	for i := 1; i < len(cells)-1; i++ {

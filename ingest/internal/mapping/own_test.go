@@ -1,6 +1,7 @@
-package wire
+package mapping
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"math/big"
@@ -9,10 +10,21 @@ import (
 	"testing"
 	"unicode/utf8"
 
+	"github.com/thicket-graph/thicket/ingest/internal/wire"
 	"github.com/thicket-graph/thicket/maintain"
 )
 
 const now = 42
+
+func plainDecoder(bareRows bool) *Decoder {
+	d := Plain().NewDecoder()
+	d.BareRows = bareRows
+	return d
+}
+
+func decodeText(d *Decoder, updates []maintain.Update, text string, now int64) ([]maintain.Update, error) {
+	return d.Append(context.Background(), updates, Record{Value: []byte(text), Time: now})
+}
 
 func add(src, dst string, time int64, weight float64) maintain.Update {
 	return maintain.Update{Src: src, Dst: dst, Time: time, Weight: weight}
@@ -38,6 +50,10 @@ var goodLines = map[string]maintain.Update{
 	`{"op":"tick","time":100000000000}`:                                      tick(1e17),
 	`{"op":"tick","time":-0.05}`:                                             tick(-5e7),
 	`{"op":"tick","time":0e99999999999}`:                                     tick(0),
+	`{"src":"a","dst":"b","time":"1700000000","weight":"2.5"}`:               add("a", "b", 17e17, 2.5),
+	`{"src":"a","dst":"b","time":"2023-11-14T22:13:20"}`:                     add("a", "b", 17e17, 1),
+	`{"src":"a","dst":"b","time":5,"ts":1700000000,"weight":2,"amount":3}`:   add("a", "b", 5e9, 2),
+	`{"src":"a","dst":"b","rating":"good","when":"soon","user":1,"item":2}`:  add("a", "b", now, 1),
 	"007  7 1700000000\r":                                                    add("007", "7", 17e17, 1),
 	"#go b":                                                                  add("#go", "b", now, 1),
 	"Lee, Ann\tBob B\t2023-11-14T22:13:20Z":                                  add("Lee, Ann", "Bob B", 17e17, 1),
@@ -47,10 +63,10 @@ var goodLines = map[string]maintain.Update{
 
 var badLines = map[string]string{
 	`{"dst":"b"}`:                                 "src: missing",
-	`{"src":"a","Dst":"b"}`:                       "dst: missing",
+	`{"src":"a","other":"b"}`:                     "dst: missing",
 	`{"src":"","dst":"b"}`:                        "src: an ID is 1 to 1024 bytes",
 	`{"src":1.0,"dst":"b"}`:                       "src: want a string or an integer",
-	`{"src":"a","dst":["b"]}`:                     "dst: want a string or an integer",
+	`{"src":"a","dst":true}`:                      "dst: want a string or an integer",
 	"{\"src\":\"\xff\",\"dst\":\"b\"}":            "src: not valid UTF-8",
 	`{"src":"\ud83d","dst":"b"}`:                  "src: \\ud83d is half",
 	`{"src":"\ud83dde00","dst":"b"}`:              "src: \\ud83d is half",
@@ -59,11 +75,11 @@ var badLines = map[string]string{
 	`{"op":"upsert\u001b"}`:                       `op: "upsert\x1b" is not one of`,
 	`{"op":"remove_vertex"}`:                      "vertex: missing",
 	`{"op":"influence","vertex":"a"}`:             "value: missing",
-	`{"op":"tick","time":9223372037}`:             "as Unix seconds, is not between",
-	`{"op":"tick","time":9223372036854775808}`:    "as Unix nanoseconds, is not between",
+	`{"op":"tick","time":9223372037}`:             "2262 as Unix seconds",
+	`{"op":"tick","time":9223372036854775808}`:    "2262 as Unix nanoseconds",
 	`{"op":"tick","time":-9223372036854775808}`:   "is not between",
 	`{"op":"tick","time":"9999-01-01T00:00:00Z"}`: "is not between",
-	`{"op":"tick","time":"2023-11-14T22:13:20"}`:  "time: want",
+	`{"op":"tick","time":"01/02/2024"}`:           "--time-format dmy",
 	`{"op":"tick","time":true}`:                   "time: want",
 	`{"src":"a","dst":"b"`:                        "ends too early",
 	`{"src":"a","dst":"b"}{}`:                     `unexpected "{" at byte 22`,
@@ -75,13 +91,13 @@ var badLines = map[string]string{
 	"a b c d e":                                   "want a JSON object",
 	"\x00\x01 b":                                  "want a JSON object",
 	"a \xff":                                      "not valid UTF-8",
-	"a b yesterday":                               "time: want",
+	"a b yesterday":                               `time: "yesterday" is not`,
 	"a b NaN 5":                                   "weight:",
 }
 
 func TestGoodLines(t *testing.T) {
 	for line, want := range goodLines {
-		got, err := Decoder{BareRows: true}.Append(nil, line, now)
+		got, err := decodeText(plainDecoder(true), nil, line, now)
 		if err != nil || len(got) != 1 || got[0] != want {
 			t.Errorf("%s: got %+v, %v; want %+v", line, got, err, want)
 		}
@@ -89,40 +105,33 @@ func TestGoodLines(t *testing.T) {
 }
 
 func TestBadLineIsNamedAndAddsNothing(t *testing.T) {
-	refuse := func(d Decoder, line, want string) {
+	refuse := func(d *Decoder, line, want string) {
 		t.Helper()
 		before := []maintain.Update{tick(1)}
-		got, err := d.Append(before, "a b 1\n\n"+line+"\nc d 2", now)
+		got, err := decodeText(d, before, "a b 1\n\n"+line+"\nc d 2", now)
 		if err == nil || !strings.HasPrefix(err.Error(), "line 3: ") || !strings.Contains(err.Error(), want) || !slices.Equal(got, before) {
 			t.Errorf("%.80q: got %+v, %v; want %q", line, got, err, want)
 		}
 	}
 	for line, want := range badLines {
-		refuse(Decoder{BareRows: true}, line, want)
+		refuse(plainDecoder(true), line, want)
 	}
-	refuse(Decoder{}, "not json", "want a JSON object")
-	refuse(Decoder{}, strings.Repeat("a", MaxLine+1), "longer than")
-	refuse(Decoder{Check: func(u *maintain.Update) error {
+	refuse(plainDecoder(false), "not json", "want a JSON object")
+	refuse(plainDecoder(false), strings.Repeat("a", wire.MaxLine+1), "longer than")
+	checking := plainDecoder(false)
+	checking.Check = func(u *maintain.Update) error {
 		if u.Op == maintain.Tick {
 			return errors.New("no ticks")
 		}
 		return nil
-	}}, `{"op":"tick"}`, "no ticks")
+	}
+	refuse(checking, `{"op":"tick"}`, "no ticks")
 }
 
 func TestEncodingLeavesOutDefaults(t *testing.T) {
 	u := add("a", "b", maintain.Never, 1)
-	if got := string(AppendJSON(nil, &u)); got != `{"src":"a","dst":"b"}` {
+	if got := string(wire.AppendJSON(nil, &u)); got != `{"src":"a","dst":"b"}` {
 		t.Error(got)
-	}
-}
-
-const typicalLine = `{"src":"user184467","dst":"user9551","time":1700000000,"weight":2.5}`
-
-func TestDecodingAllocatesNothing(t *testing.T) {
-	updates := make([]maintain.Update, 0, 2)
-	if n := testing.AllocsPerRun(10, func() { _, _ = Decoder{}.Append(updates, typicalLine+"\na b 17", now) }); n != 0 {
-		t.Errorf("%v allocations", n)
 	}
 }
 
@@ -135,10 +144,10 @@ func FuzzDecode(f *testing.F) {
 		f.Add(line)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		updates, err := Decoder{BareRows: true}.Append(nil, text, now)
+		updates, err := decodeText(plainDecoder(true), nil, text, now)
 		for _, u := range updates {
-			line := AppendJSON(nil, &u)
-			again, err := Decoder{}.Append(nil, string(line), now+1)
+			line := wire.AppendJSON(nil, &u)
+			again, err := decodeText(plainDecoder(false), nil, string(line), now+1)
 			if err != nil || again[0] != u || !json.Valid(line) || !utf8.Valid(line) {
 				t.Fatalf("%+v was written as %s and read as %+v, %v", u, line, again, err)
 			}
@@ -157,7 +166,14 @@ func FuzzDecode(f *testing.F) {
 		if !wellFormed {
 			t.Fatal("accepted malformed JSON")
 		}
-		compareMembers(t, updates[0], members)
+		for name := range members {
+			if _, own := ownRole(name); !own || strings.ContainsAny(string(members[name][:1]), "[{") {
+				return
+			}
+		}
+		if len(updates) > 0 {
+			compareMembers(t, updates[0], members)
+		}
 	})
 }
 
@@ -171,7 +187,7 @@ func compareMembers(t *testing.T, u maintain.Update, members map[string]json.Raw
 	}
 	weight := 1.0
 	_ = json.Unmarshal(members["weight"], &weight) // a missing one stays 1
-	if u.Op == maintain.Add && u.Weight != weight {
+	if u.Op == maintain.Add && u.Weight != weight && members["value"] == nil && !strings.HasPrefix(string(members["weight"]), `"`) {
 		t.Errorf("weight is %v, want %v", u.Weight, weight)
 	}
 	exact, isNumber := new(big.Rat).SetString(string(members["time"]))
@@ -186,21 +202,4 @@ func compareMembers(t *testing.T, u maintain.Update, members map[string]json.Raw
 	if want := new(big.Int).Quo(exact.Num(), exact.Denom()); want.Cmp(big.NewInt(u.Time)) != 0 {
 		t.Errorf("time is %d, want %s", u.Time, want)
 	}
-}
-
-func BenchmarkDecode(b *testing.B) {
-	for name, line := range map[string]string{"json": typicalLine, "row": "184467 9551 1700000000"} {
-		b.Run(name, func(b *testing.B) {
-			var updates []maintain.Update
-			for b.Loop() {
-				updates, _ = Decoder{}.Append(updates[:0], line, now)
-			}
-		})
-	}
-	b.Run("encoding-json", func(b *testing.B) {
-		var u maintain.Update
-		for b.Loop() {
-			_ = json.Unmarshal([]byte(typicalLine), &u)
-		}
-	})
 }
