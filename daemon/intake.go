@@ -3,6 +3,7 @@ package daemon
 import (
 	"bytes"
 	"context"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/semaphore"
@@ -18,13 +19,20 @@ const maxLines = 2_000_000
 
 // An intake turns the bodies of requests into updates.
 type intake struct {
-	check   func(*maintain.Update) error
+	decoder *ingest.Decoder
+	leftOut atomic.Uint64 // records in this run
 	submit  func(context.Context, []maintain.Update) (querysock.Receipt, error)
 	decoded *semaphore.Weighted // lines in memory
 }
 
 func newIntake(check func(*maintain.Update) error, submit func(context.Context, []maintain.Update) (querysock.Receipt, error)) *intake {
-	return &intake{check: check, submit: submit, decoded: semaphore.NewWeighted(maxLines)}
+	in, _ := newMappedIntake(ingest.Mapping{}, check, submit) // no flag, no mistake
+	return in
+}
+
+func newMappedIntake(mapping ingest.Mapping, check func(*maintain.Update) error, submit func(context.Context, []maintain.Update) (querysock.Receipt, error)) (*intake, error) {
+	decoder, err := ingest.NewDecoder(mapping, check)
+	return &intake{decoder: decoder, submit: submit, decoded: semaphore.NewWeighted(maxLines)}, err
 }
 
 // take returns once a body's updates are durable.
@@ -33,13 +41,24 @@ func (in *intake) take(ctx context.Context, body []byte) (querysock.Receipt, err
 	if lines > maxLines {
 		return querysock.Receipt{}, querysock.Errorf(querysock.CodeTooLarge, "a request holds at most %d lines: send the updates in several", maxLines)
 	}
+	// In an array, each comma may part two updates.
+	if bytes.IndexByte(body, '[') >= 0 {
+		lines = min(lines+int64(bytes.Count(body, []byte(","))), maxLines)
+	}
 	if err := in.decoded.Acquire(ctx, lines); err != nil {
 		return querysock.Receipt{}, err
 	}
 	defer in.decoded.Release(lines)
-	updates, err := ingest.Decode(body, time.Now(), in.check)
-	if err != nil {
+	updates, leftOut, err := in.decoder.Decode(ctx, body, time.Now())
+	switch {
+	case ctx.Err() != nil:
+		return querysock.Receipt{}, ctx.Err()
+	case err != nil:
 		return querysock.Receipt{}, querysock.Errorf(querysock.CodeBadRequest, "%v", err)
 	}
-	return in.submit(ctx, updates)
+	receipt, err := in.submit(ctx, updates)
+	if err == nil {
+		in.leftOut.Add(uint64(leftOut))
+	}
+	return receipt, err
 }

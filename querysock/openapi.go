@@ -26,8 +26,7 @@ func (h *Handler) openAPI(context.Context, noQuery) (object, error) {
 			},
 		}
 		if r.bodyType != "" {
-			lines := object{"type": "string", "description": "One update a line", "examples": []string{`{"src":"ann","dst":"bob","time":1700000000}`}}
-			operation["requestBody"] = object{"required": true, "content": content(r.bodyType, lines)}
+			operation["requestBody"] = updatesBody(r.bodyType, named)
 		}
 		paths[r.path] = object{strings.ToLower(r.method): operation}
 	}

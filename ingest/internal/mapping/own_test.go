@@ -70,7 +70,7 @@ var badLines = map[string]string{
 	"{\"src\":\"\xff\",\"dst\":\"b\"}":            "src: not valid UTF-8",
 	`{"src":"\ud83d","dst":"b"}`:                  "src: \\ud83d is half",
 	`{"src":"\ud83dde00","dst":"b"}`:              "src: \\ud83d is half",
-	`{"src":"a","dst":"b","weight":"2"}`:          "weight: want a number",
+	`{"src":"a","dst":"b","weight":"two"}`:        `weight: "two" is not a number`,
 	`{"src":"a","dst":"b","weight":1e999}`:        `weight: "1e999" is too large`,
 	`{"op":"upsert\u001b"}`:                       `op: "upsert\x1b" is not one of`,
 	`{"op":"remove_vertex"}`:                      "vertex: missing",
