@@ -164,7 +164,7 @@ func (t *topic) collect(s scrape) {
 			lag = math.NaN() // so that no sum passes for the whole lag
 		}
 		if p.Topic != "" {
-			labels = append(labels, "topic", p.Topic)
+			labels = []string{"partition", "topic", strconv.Itoa(p.Partition), p.Topic}
 		}
 		s.gauge("kafka_lag", "Records in a partition that are not yet applied.", lag, labels...)
 	}

@@ -2,6 +2,9 @@ package ingest
 
 import (
 	"testing"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/thicket-graph/thicket/internal/kafkatest"
 )
@@ -84,4 +87,77 @@ func TestATopicRecreatedUnderARunningConsumerStopsIt(t *testing.T) {
 			t.Errorf("delivered %q", r.sources())
 		}
 	})
+}
+
+func TestSkippingAVanishedPartitionClearsTheGap(t *testing.T) {
+	kafkatest.Each(t, func(t *testing.T, broker *kafkatest.Broker) {
+		topic := broker.NewTopic(t, 2)
+		topic.Write(1, rows(1, "a b")...)
+		cfg := configFor(topic)
+		cfg.SkipGaps = true
+		r := consume(t, cfg)
+		r.expect("a b")
+
+		topic.Delete()
+		topic.Create(1)
+		topic.Write(0, rows(3, "c")...)
+		r.expectWarning("it is gone")
+		r.expect("a b c")
+		r.awaitPosition(topic, 1, func(at Position) bool { return at.Offset == 0 })
+		if got := r.Status().Partitions; len(got) != 1 {
+			t.Errorf("the partitions are %+v", got)
+		}
+
+		r = consume(t, configFor(topic), r.stop()...)
+		r.expect("")
+		topic.Grow(2)
+		topic.Write(1, rows(4, "d")...)
+		r.expect("d")
+	})
+}
+
+func TestATopicRecreatedBeforeAnythingWasReadIsAGap(t *testing.T) {
+	kafkatest.Each(t, func(t *testing.T, broker *kafkatest.Broker) {
+		topic := broker.NewTopic(t, 1)
+		topic.Write(0, rows(1, "a b")...)
+		cfg := configFor(topic)
+		cfg.From.Latest = true
+		r := consume(t, cfg)
+		r.awaitPosition(topic, 0, func(at Position) bool { return at.Offset == 2 })
+		saved := r.stop()
+		saved[0].Fingerprint, saved[0].Epoch = 0, 0 // as the very first checkpoint has it
+
+		topic.Delete()
+		topic.Create(1)
+		topic.Write(0, rows(1, "x y z")...)
+		expectGap(t, topic, saved, "recreated", "x y z")
+	})
+}
+
+// The in-process broker cannot lose records, so the position is moved past two that it never had.
+func TestAfterATruncationOnlyTheNewRecordsAreRead(t *testing.T) {
+	for name, sources := range map[string]string{"shorter": "x", "longer": "x y z"} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			topic, saved := readAndStop(t, kafkatest.Fake(t), 1)
+			saved[0].Offset += 2
+			topic.Fake.ShufflePartitionLeaders()
+			topic.Write(0, rows(4, sources)...)
+			expectGap(t, topic, saved, "offsets 3 to 4 were read, and then lost", sources)
+		})
+	}
+}
+
+func TestAnExactCopyOfATopicIsNoGap(t *testing.T) {
+	t.Parallel()
+	topic, noon := kafkatest.Fake(t).NewTopic(t, 1), time.Now()
+	topic.WriteRecords([]*kgo.Record{{Value: []byte("a x"), Timestamp: noon}})
+	r := consume(t, configFor(topic))
+	r.expect("a")
+	saved := r.stop()
+
+	topic.Delete()
+	topic.Create(1)
+	topic.WriteRecords([]*kgo.Record{{Value: []byte("a x"), Timestamp: noon}, {Value: []byte("b x")}})
+	consume(t, configFor(topic), saved...).expect("b")
 }

@@ -136,3 +136,17 @@ func TestBothSidesFollowAMovingLeader(t *testing.T) {
 		t.Errorf("read %v", r.updates)
 	}
 }
+
+func TestBatchesShrinkToWhatTheTopicTakes(t *testing.T) {
+	kafkatest.Each(t, func(t *testing.T, broker *kafkatest.Broker) {
+		topic, updates := broker.NewTopic(t, 2, "max.message.bytes=131072"), follows(20_000)
+		producer := producerFor(t, topic)
+		mustSend(t, producer, updates)
+		expectUpdates(t, topic, updates)
+
+		err := producer.SendRecords(t.Context(), []Record{{Value: make([]byte, 200<<10)}})
+		if err == nil || !strings.Contains(err.Error(), "max.message.bytes") {
+			t.Errorf("for one record that is too large, got %v", err)
+		}
+	})
+}

@@ -25,12 +25,12 @@ type reading struct {
 	mu        sync.Mutex
 	updates   []maintain.Update
 	rejected  []Rejection
-	positions map[int]Position
+	positions map[partitionName]Position
 	warnings  []string
 }
 
 func configFor(topic *kafkatest.Topic) ConsumerConfig {
-	return ConsumerConfig{Cluster: Cluster{Brokers: []string{topic.Address}}, Topic: topic.Name}
+	return ConsumerConfig{Cluster: Cluster{Brokers: strings.Split(topic.Address, ",")}, Topic: topic.Name}
 }
 
 func consume(t testing.TB, cfg ConsumerConfig, saved ...Position) *reading {
@@ -40,7 +40,7 @@ func consume(t testing.TB, cfg ConsumerConfig, saved ...Position) *reading {
 }
 
 func newReading(t testing.TB, cfg ConsumerConfig, saved []Position) *reading {
-	r := &reading{t: t, done: make(chan struct{}), positions: map[int]Position{}}
+	r := &reading{t: t, done: make(chan struct{}), positions: map[partitionName]Position{}}
 	cfg.Warn = func(err error) {
 		r.mu.Lock()
 		defer r.mu.Unlock()
@@ -66,7 +66,7 @@ func (r *reading) start() {
 			r.mu.Lock()
 			r.updates, r.rejected = append(r.updates, batch.Updates...), append(r.rejected, batch.Rejected...)
 			for _, p := range batch.Positions {
-				r.positions[p.Partition] = p
+				r.positions[partitionName{p.Topic, p.Partition}] = p
 			}
 			r.mu.Unlock()
 		}
@@ -123,6 +123,19 @@ func (r *reading) expect(sources string) {
 	if got := r.await(len(want)); !slices.Equal(got, want) {
 		r.t.Fatalf("got %.300q, want %.300q", strings.Join(got, " "), sources)
 	}
+}
+
+// awaitPosition waits until a partition's last delivered position satisfies a condition.
+func (r *reading) awaitPosition(topic *kafkatest.Topic, partition int, holds func(Position) bool) {
+	r.t.Helper()
+	kafkatest.Eventually(r.t, func() error {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		if at := r.positions[partitionName{topic.Name, partition}]; !holds(at) {
+			return fmt.Errorf("the position is %+v", at)
+		}
+		return nil
+	})
 }
 
 func (r *reading) expectFault(text string) {

@@ -127,3 +127,7 @@ func checkSameAnswers(t testing.TB, got, want *server, queries ...string) {
 		}
 	}
 }
+
+func unusedPort() int { return kafkatest.UnusedPorts(1) }
+
+func loopback(port int) string { return kafkatest.Loopback(port) }

@@ -1,6 +1,7 @@
 package tests
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -38,8 +39,8 @@ func TestKafkaKillsLoseAndDoubleNothing(t *testing.T) {
 }
 
 func TestBrokerOutages(t *testing.T) {
-	onOwnBrokers(t, func(t *testing.T, broker ownBroker) {
-		topic := (&kafkatest.Broker{Address: broker.address()}).UnusedTopic(t)
+	kafkatest.EachCluster(t, 1, func(t *testing.T, cluster *kafkatest.Cluster) {
+		topic := cluster.UnusedTopic(t)
 		stream := &orderedStream{topic: topic, partitions: 1, next: mixedUpdates(8, 60)}
 		flags := slices.Concat(reading(topic), lastingFlags)
 		s, stopped := newServer(t, flags...), newServer(t, append(flags, "--group", "stopped")...)
@@ -51,22 +52,28 @@ func TestBrokerOutages(t *testing.T) {
 
 		t.Log("down at the start")
 		s.launch()
-		s.awaitProblem("cannot reach Kafka at " + broker.address())
-		broker.start()
+		s.awaitProblem("cannot reach Kafka at " + cluster.Address)
+		cluster.Start()
 		topic.Create(2)
 		goOn()
 
 		t.Log("crashed and restarted")
-		broker.crash()
+		cluster.Kill(0)
 		s.awaitProblem("connection refused")
+		s.await("no lag is claimed", func(status querysock.Status) bool {
+			return !slices.ContainsFunc(status.Partitions, func(p querysock.Partition) bool { return p.Lag != -1 || !p.LagUnknown })
+		})
+		if lag := s.metric(`thicket_kafka_lag{partition="0"}`); !math.IsNaN(lag) {
+			t.Errorf("the lag's metric is %v", lag)
+		}
 		s.ask("densest")
-		broker.start()
+		cluster.Start()
 		goOn()
 
 		t.Log("frozen with its connections open")
 		stopped.start()
 		stopped.awaitSeq(len(stream.written))
-		thaw := broker.freeze()
+		thaw := cluster.Freeze(0)
 		stopped.stop()
 		checkVerifies(t, "--data", stopped.data)
 		s.awaitProblem("does not answer")

@@ -62,7 +62,8 @@ func secretFile(t *testing.T, content []byte) string {
 }
 
 // guardedListeners are the addresses of brokers that ask for TLS, for a client's certificate too, and for a login over TLS.
-type guardedListeners struct{ tls, mutual, sasl string }
+// Apache Kafka also has one that asks for nothing, and one that takes tokens and ends sessions after two seconds.
+type guardedListeners struct{ tls, mutual, sasl, open, oauth string }
 
 func guardedFake(t *testing.T, broker, client identity) guardedListeners {
 	certificates := []tls.Certificate{broker.pair}
@@ -77,15 +78,22 @@ func guardedFake(t *testing.T, broker, client identity) guardedListeners {
 }
 
 func guardedApache(t *testing.T, broker, client identity) guardedListeners {
-	b, controller := newOwnApache(t), loopback(unusedPort())
-	at := guardedListeners{loopback(unusedPort()), loopback(unusedPort()), loopback(unusedPort())}
-	listeners := fmt.Sprintf("PLAINTEXT://%s,TLS://%s,MUTUAL://%s,SASL://%s", b.address(), at.tls, at.mutual, at.sasl)
+	cluster, port := kafkatest.ApacheCluster(t, 1), kafkatest.UnusedPorts(5)
+	address := func(i int) string { return kafkatest.Loopback(port + i) }
+	at, controller := guardedListeners{address(0), address(1), address(2), cluster.Address, address(3)}, address(4)
+	listeners := fmt.Sprintf("PLAINTEXT://%s,TLS://%s,MUTUAL://%s,SASL://%s,OAUTH://%s", at.open, at.tls, at.mutual, at.sasl, at.oauth)
 	const scramModule = ".sasl.jaas.config=org.apache.kafka.common.security.scram.ScramLoginModule required;"
-	b.arguments = append(b.arguments,
+	cluster.Configure(
 		"listeners="+listeners+",CONTROLLER://"+controller,
 		"advertised.listeners="+listeners,
-		"controller.quorum.voters=1@"+controller,
-		"listener.security.protocol.map=PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,TLS:SSL,MUTUAL:SSL,SASL:SASL_SSL",
+		"controller.quorum.voters=0@"+controller,
+		"listener.security.protocol.map=PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,TLS:SSL,MUTUAL:SSL,SASL:SASL_SSL,OAUTH:SASL_PLAINTEXT",
+		"authorizer.class.name=org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+		"super.users=User:ANONYMOUS;User:CN=client;User:"+saslUser,
+		"quota.window.num=2",
+		"listener.name.oauth.sasl.enabled.mechanisms=OAUTHBEARER",
+		`listener.name.oauth.oauthbearer.sasl.jaas.config=org.apache.kafka.common.security.oauthbearer.OAuthBearerLoginModule required unsecuredLoginStringClaim_sub="broker";`,
+		"listener.name.oauth.oauthbearer.connections.max.reauth.ms=2000",
 		"ssl.keystore.type=PEM", "ssl.keystore.location="+broker.both,
 		"ssl.truststore.type=PEM", "ssl.truststore.location="+client.cert,
 		"listener.name.mutual.ssl.client.auth=required",
@@ -95,8 +103,8 @@ func guardedApache(t *testing.T, broker, client identity) guardedListeners {
 		"listener.name.sasl.scram-sha-512"+scramModule,
 		fmt.Sprintf("--add-scram=SCRAM-SHA-256=[name=%s,password=%s]", saslUser, saslPassword),
 		fmt.Sprintf("--add-scram=SCRAM-SHA-512=[name=%s,password=%s]", saslUser, saslPassword))
-	b.start()
-	(&kafkatest.Broker{Address: b.address()}).NewTopic(t, 1) // it listens before it serves
+	cluster.Start()
+	cluster.NewTopic(t, 1) // it listens before it serves
 	return at
 }
 
@@ -143,6 +151,12 @@ func TestTLSAndSASL(t *testing.T) {
 				s.awaitProblem("no such topic") // which only a client that has logged in is told
 				checkNoPassword(t, s.log(), string(s.ask("status")))
 			})
+
+			if at.oauth != "" { // the in-process broker has neither tokens nor quotas
+				t.Run("oauth", func(t *testing.T) { t.Parallel(); testOAuth(t, at) })
+				t.Run("read-only", func(t *testing.T) { t.Parallel(); testReadOnlyACL(t, at) })
+				t.Run("quota", func(t *testing.T) { t.Parallel(); testQuota(t, at) })
+			}
 		})
 	}
 }

@@ -4,6 +4,7 @@ package kafkatest
 
 import (
 	"os"
+	"strings"
 	"testing"
 	"time"
 
@@ -15,6 +16,8 @@ import (
 type Broker struct {
 	Address string
 	Fake    *kfake.Cluster // nil for Apache Kafka
+
+	replicas int // of each partition of a new topic; 0 for one
 }
 
 // Fake starts an in-process broker that, like tests/kafka.sh, creates topics on demand with three partitions.
@@ -49,7 +52,7 @@ func Each(t *testing.T, test func(*testing.T, *Broker)) {
 func (b *Broker) client(t testing.TB, options ...kgo.Opt) *kgo.Client {
 	t.Helper()
 	defaults := []kgo.Opt{
-		kgo.SeedBrokers(b.Address),
+		kgo.SeedBrokers(strings.Split(b.Address, ",")...),
 		kgo.RecordPartitioner(kgo.ManualPartitioner()),
 		kgo.ProducerLinger(0),
 		kgo.MetadataMinAge(20 * time.Millisecond),

@@ -48,7 +48,11 @@ func ask[Response kmsg.Response](topic *Topic, request kmsg.Request, code func(R
 
 // Create creates the topic, which must not exist.
 func (p *Topic) Create(partitions int, settings ...string) {
-	topic := kmsg.CreateTopicsRequestTopic{Topic: p.Name, NumPartitions: int32(partitions), ReplicationFactor: 1}
+	p.create(kmsg.CreateTopicsRequestTopic{NumPartitions: int32(partitions), ReplicationFactor: int16(max(p.replicas, 1))}, partitions, settings)
+}
+
+func (p *Topic) create(topic kmsg.CreateTopicsRequestTopic, partitions int, settings []string) {
+	topic.Topic = p.Name
 	for _, setting := range settings {
 		name, value, _ := strings.Cut(setting, "=")
 		topic.Configs = append(topic.Configs, kmsg.CreateTopicsRequestTopicConfig{Name: name, Value: &value})
@@ -67,16 +71,23 @@ func (p *Topic) Delete() {
 
 // Grow adds partitions until there are that many.
 func (p *Topic) Grow(partitions int) {
-	ask(p, &kmsg.CreatePartitionsRequest{TimeoutMillis: 60_000, Topics: []kmsg.CreatePartitionsRequestTopic{{Topic: p.Name, Count: int32(partitions)}}},
+	p.grow(kmsg.CreatePartitionsRequestTopic{Count: int32(partitions)})
+}
+
+func (p *Topic) grow(topic kmsg.CreatePartitionsRequestTopic) {
+	topic.Topic = p.Name
+	ask(p, &kmsg.CreatePartitionsRequest{TimeoutMillis: 60_000, Topics: []kmsg.CreatePartitionsRequestTopic{topic}},
 		func(r *kmsg.CreatePartitionsResponse) int16 { return r.Topics[0].ErrorCode })
-	p.await(partitions)
+	p.await(int(topic.Count))
 }
 
 // Partitions returns how many partitions the topic has: 0 if it does not exist.
-func (p *Topic) Partitions() (count int) {
+func (p *Topic) Partitions() int { return len(p.metadata().Partitions) }
+
+func (p *Topic) metadata() (topic kmsg.MetadataResponseTopic) {
 	ask(p, &kmsg.MetadataRequest{Topics: []kmsg.MetadataRequestTopic{{Topic: &p.Name}}},
-		func(r *kmsg.MetadataResponse) int16 { count = len(r.Topics[0].Partitions); return 0 })
-	return count
+		func(r *kmsg.MetadataResponse) int16 { topic = r.Topics[0]; return 0 })
+	return topic
 }
 
 func (p *Topic) await(partitions int) {
