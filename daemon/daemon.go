@@ -43,6 +43,9 @@ func listen(ctx context.Context, group *errgroup.Group, c *Config, handler http.
 	if err != nil {
 		return err
 	}
+	if folder := barrier(c.Socket); folder != "" {
+		c.Log.Warn("a folder keeps the socket's other users from reaching it: open the folder to them, or choose another --socket", zap.String("folder", folder))
+	}
 	group.Go(func() error { return querysock.Serve(ctx, socket, handler) })
 	if c.Metrics == "" {
 		return nil

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io/fs"
@@ -49,8 +50,8 @@ func (g *graph) hooks() querysock.Options {
 
 // problem says why the graph is not keeping up with its stream, or returns nil.
 func (g *graph) problem() error {
-	if full := g.writer.status().full; full != nil || g.topic == nil {
-		return full
+	if err := cmp.Or(g.store.Stalled(), g.writer.status().full); err != nil || g.topic == nil {
+		return err
 	}
 	return g.topic.problem()
 }

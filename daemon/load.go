@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"fmt"
 	"iter"
 
 	"go.uber.org/zap"
@@ -51,8 +52,26 @@ func (g *graph) load(ctx context.Context) (err error) {
 	if err := g.store.AllowWrites(); err != nil {
 		return err
 	}
+	if err := g.backUpBeforeExpiry(saved.progress.Edges); err != nil {
+		return err
+	}
 	g.outbox.Add(func(c *outbox.Checkpoint) { c.Note(settingsNote, settings) })
 	return g.writer.checkpointNow()
+}
+
+// backUpBeforeExpiry lets a mistyped window be undone. The store still has all its edges.
+func (g *graph) backUpBeforeExpiry(stored int) error {
+	expired := stored - g.engine.State().Edges
+	if expired <= stored/20 {
+		return nil
+	}
+	folder, err := g.store.SetAside()
+	if err != nil {
+		return fmt.Errorf("--window would expire %d of %d edges, and the store cannot be backed up first: %w", expired, stored, err)
+	}
+	g.config.Log.Warn("the shorter window expires much of the graph, so a backup was made first: to undo this, stop, and start with --data at a copy of it",
+		zap.Int("edges", stored), zap.Int("expired", expired), zap.String("backup", folder))
+	return nil
 }
 
 // assembleInput makes the parts that take updates, each from what the store has of it.

@@ -32,7 +32,7 @@ func Listen(path string, mode fs.FileMode, group string) (net.Listener, error) {
 	if mode == 0 {
 		mode = 0o600
 	}
-	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+	if err := makeFolders(filepath.Dir(path), mode, gid); err != nil {
 		return nil, fmt.Errorf("the socket's folder: %w", err)
 	}
 	defer lockFolder(filepath.Dir(path))()

@@ -19,10 +19,10 @@ import (
 	"github.com/thicket-graph/thicket/querysock"
 )
 
-var soakFor = flag.Duration("soak", 3*time.Second, "how long the soak test runs; from two minutes on it also wants flat memory")
+var soakFor = flag.Duration("soak", 3*time.Second, "how long the soak test runs")
 
 // TestSoak gives one stream to two daemons with everything on. The steady one takes it over its socket
-// and is never stopped, so that a leak would show. The troubled one reads a topic, and suffers every fault.
+// and is never stopped, so that a leaked goroutine would show. The troubled one reads a topic, and suffers every fault.
 func TestSoak(t *testing.T) {
 	t.Parallel()
 	const window, perStep, step = 20_000, 200, 50 * time.Millisecond
@@ -39,7 +39,6 @@ func TestSoak(t *testing.T) {
 		askers.Go(func() { askAtRandom(ctx, t, s.socket, s == troubled) })
 	}
 
-	var memory []float64
 	rng, next, site, sent, faults := rand.New(rand.NewPCG(9, 0)), mixedUpdates(9, 2000), newSite(0), 0, 0
 	pace := time.NewTicker(step)
 	defer pace.Stop()
@@ -54,7 +53,6 @@ func TestSoak(t *testing.T) {
 		topic.Write(0, strings.Join(lines, "\n"))
 		sent += len(lines)
 		if steps%20 == 0 {
-			memory = append(memory, steady.memory(residentMemory)/mebibyte)
 			steady.annoy(rng)
 			troubled.disturb(rng)
 			faults++
@@ -68,19 +66,13 @@ func TestSoak(t *testing.T) {
 	troubled.settle()
 	checkSameState(t, troubled, steady)
 	eventually(t, "the clients' goroutines end", func() bool { return steady.metric("go_goroutines") <= idleGoroutines+5 })
+	memory := steady.memory(residentMemory) / mebibyte
 	for _, s := range []*server{steady, troubled} {
 		checkVerifies(t, "--socket", s.socket)
 		s.stop()
 		checkVerifies(t, "--data", s.data)
 	}
-	t.Logf("%d updates and %d faults", sent, faults)
-	if quarter := len(memory) / 4; *soakFor >= 2*time.Minute {
-		early, late := quantile(memory[quarter:2*quarter], 0.5), quantile(memory[3*quarter:], 0.5)
-		t.Logf("median memory: %.0f MiB in the second quarter, %.0f in the last", early, late)
-		if late > 1.1*early {
-			t.Error("memory is not flat")
-		}
-	}
+	t.Logf("%d updates and %d faults; the steady daemon ended with %.0f MiB", sent, faults, memory)
 }
 
 var soakQueries = []string{

@@ -42,7 +42,7 @@ func addParamFlags(cmd *cobra.Command, query reflect.Type) *paramFlags {
 		flag := cmd.Flags().VarPF(paramValue{p, f.values}, p.Name, "", p.Help)
 		switch {
 		case p.Name == "vertex":
-			flag.Hidden = true
+			flag.Hidden, flag.Annotations = true, map[string][]string{repeatable: {}}
 			cmd.Use += " " + vertexUsage(p)
 		case p.Name == "limit":
 			flag.Usage += "; a table shows " + strconv.Itoa(idsInTables) + " unless this is given"

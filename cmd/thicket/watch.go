@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"strings"
 	"time"
 
@@ -60,7 +61,7 @@ type watcher struct {
 
 // run returns only with an error. Once it has reached the daemon, it outlasts any absence of it.
 func (w *watcher) run(ctx context.Context) error {
-	events, err := w.client.Watch(ctx, w.query)
+	events, err := w.subscribe(ctx)
 	for err == nil {
 		fmt.Fprintln(w.stderr, "Watching. Ctrl-C stops.")
 		for event, lost := range events {
@@ -80,11 +81,23 @@ func (w *watcher) run(ctx context.Context) error {
 			case <-ctx.Done():
 				return ctx.Err()
 			case <-time.After(reconnectEvery):
-				events, err = w.client.Watch(ctx, w.query)
+				events, err = w.subscribe(ctx)
 			}
 		}
 	}
 	return err
+}
+
+// subscribe asks a new watch for its place at once. With none, it could not resume before its first event.
+func (w *watcher) subscribe(ctx context.Context) (iter.Seq2[querysock.Event, error], error) {
+	if w.query.After != "" {
+		return w.client.Watch(ctx, w.query)
+	}
+	events, err := w.client.Watch(ctx, querysock.WatchQuery{After: "now", Limit: w.query.Limit})
+	if err != nil && !mayPass(err) { // an older daemon
+		return w.client.Watch(ctx, w.query)
+	}
+	return events, err
 }
 
 // mayPass reports whether err is a failure that trying again could mend.
@@ -97,7 +110,7 @@ func mayPass(err error) bool {
 }
 
 func (w *watcher) print(event querysock.Event) error {
-	if w.onlyAlerts && event.Kind == querysock.EventDensest {
+	if event.Kind == querysock.EventStarted || w.onlyAlerts && event.Kind == querysock.EventDensest {
 		return nil
 	}
 	if !w.json {

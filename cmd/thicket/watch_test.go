@@ -69,6 +69,27 @@ func TestWatchResumesWhenTheDaemonComesBack(t *testing.T) {
 	wantLine("alert    ring-1 closed")
 }
 
+func TestWatchResumesBeforeItHasPrintedAnything(t *testing.T) {
+	subscribed := make(chan struct{})
+	daemon := newStandIn(t, querysock.Options{Watch: func(_ context.Context, after string) (<-chan querysock.Event, error) {
+		if after != "now" {
+			return nil, querysock.Errorf(querysock.CodeUnready, "stopping")
+		}
+		stream := make(chan querysock.Event)
+		go func() {
+			stream <- querysock.Event{ID: "7", Kind: querysock.EventStarted}
+			close(stream)
+			close(subscribed)
+		}()
+		return stream, nil
+	}})
+	wantLine := startWatch(t)
+	<-subscribed
+	daemon.stop()
+	daemon.start(t, eventsAfter("7", ringClosed))
+	wantLine("alert    ring-1 closed")
+}
+
 func TestWatchPrintsOnlyAlertsAsJSON(t *testing.T) {
 	newStandIn(t, eventsAfter("0", coreChanged, ringClosed))
 	startWatch(t, "--after", "0", "--alerts", "--json")(`{"id":"2","kind":"alert",`)

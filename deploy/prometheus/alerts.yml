@@ -1,14 +1,21 @@
 groups:
   - name: thicket-findings
+    # These go by a time and not by increase(), which misses an alert raised before the first scrape.
     rules:
       - alert: ThicketRingOpened
-        expr: increase(thicket_alerts_total{kind="ring_opened"}[10m]) > 0
+        expr: time() - thicket_last_alert_timestamp_seconds{kind="ring_opened"} < 600
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} found a new ring: see thicket query alerts."
 
+      - alert: ThicketSurgeOpened
+        expr: time() - thicket_last_alert_timestamp_seconds{kind="surge_opened"} < 600
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} found an account gaining unusual followers: see thicket query surges."
+
       - alert: ThicketDensityHigh
-        expr: increase(thicket_alerts_total{kind="density_above"}[10m]) > 0
+        expr: time() - thicket_last_alert_timestamp_seconds{kind="density_above"} < 600
         labels: {severity: warning}
         annotations:
           summary: "The densest core on {{ $labels.instance }} passed --alert-density: see thicket query densest."
@@ -54,6 +61,15 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} rejects over 1% of its records: see thicket query rejected."
 
+      - alert: ThicketUpdatesOutdated
+        expr: |
+          rate(thicket_updates_skipped_total{reason="outdated"}[5m])
+          > ignoring (reason) 0.1 * rate(thicket_updates_total[5m])
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} drops over 10% of its updates as too old: compare its clock with the producers'."
+
       - alert: ThicketCheckpointLate
         expr: thicket_checkpoint_age_seconds > 60
         for: 2m
@@ -73,4 +89,4 @@ groups:
         for: 5m
         labels: {severity: critical}
         annotations:
-          summary: "{{ $labels.instance }} cannot write to --alerts-topic: its log says why."
+          summary: "{{ $labels.instance }} cannot deliver its alerts: its log says why."

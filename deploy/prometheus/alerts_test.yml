@@ -4,26 +4,50 @@ rule_files: [alerts.yml]
 
 tests:
   - interval: 1m
-    input_series:
-      - {series: 'thicket_alerts_total{instance="bad", kind="ring_opened"}', values: 0 0 1x5}
-      - {series: 'thicket_alerts_total{instance="good", kind="ring_opened"}', values: 3x7}
+    input_series: # bad's alert came before its first scrape
+      - {series: 'thicket_last_alert_timestamp_seconds{instance="bad", kind="ring_opened"}', values: _x15 870x5}
+      - {series: 'thicket_last_alert_timestamp_seconds{instance="good", kind="ring_opened"}', values: 0x3 200x17}
     alert_rule_test:
       - alertname: ThicketRingOpened
-        eval_time: 5m
+        eval_time: 18m
         exp_alerts:
           - exp_labels: {instance: bad, severity: warning, kind: ring_opened}
             exp_annotations: {summary: "bad found a new ring: see thicket query alerts."}
 
   - interval: 1m
-    input_series:
-      - {series: 'thicket_alerts_total{instance="bad", kind="density_above"}', values: 0 0 1x5}
-      - {series: 'thicket_alerts_total{instance="good", kind="density_above"}', values: 3x7}
+    input_series: # bad's alert came before its first scrape
+      - {series: 'thicket_last_alert_timestamp_seconds{instance="bad", kind="surge_opened"}', values: _x15 870x5}
+      - {series: 'thicket_last_alert_timestamp_seconds{instance="good", kind="surge_opened"}', values: 0x3 200x17}
+    alert_rule_test:
+      - alertname: ThicketSurgeOpened
+        eval_time: 18m
+        exp_alerts:
+          - exp_labels: {instance: bad, severity: warning, kind: surge_opened}
+            exp_annotations: {summary: "bad found an account gaining unusual followers: see thicket query surges."}
+
+  - interval: 1m
+    input_series: # bad's alert came before its first scrape
+      - {series: 'thicket_last_alert_timestamp_seconds{instance="bad", kind="density_above"}', values: _x15 870x5}
+      - {series: 'thicket_last_alert_timestamp_seconds{instance="good", kind="density_above"}', values: 0x3 200x17}
     alert_rule_test:
       - alertname: ThicketDensityHigh
-        eval_time: 5m
+        eval_time: 18m
         exp_alerts:
           - exp_labels: {instance: bad, severity: warning, kind: density_above}
             exp_annotations: {summary: "The densest core on bad passed --alert-density: see thicket query densest."}
+
+  - interval: 1m
+    input_series:
+      - {series: 'thicket_updates_total{instance="bad"}', values: 0+100x12}
+      - {series: 'thicket_updates_skipped_total{instance="bad", reason="outdated"}', values: 0+20x12}
+      - {series: 'thicket_updates_total{instance="good"}', values: 0+100x12}
+      - {series: 'thicket_updates_skipped_total{instance="good", reason="outdated"}', values: 0+5x12}
+    alert_rule_test:
+      - alertname: ThicketUpdatesOutdated
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {instance: bad, severity: warning}
+            exp_annotations: {summary: "bad drops over 10% of its updates as too old: compare its clock with the producers'."}
 
   - interval: 1m
     input_series:
@@ -117,4 +141,4 @@ tests:
         eval_time: 6m
         exp_alerts:
           - exp_labels: {instance: bad, severity: critical}
-            exp_annotations: {summary: "bad cannot write to --alerts-topic: its log says why."}
+            exp_annotations: {summary: "bad cannot deliver its alerts: its log says why."}

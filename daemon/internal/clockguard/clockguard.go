@@ -94,12 +94,16 @@ func (g *Guard) Review(batch []maintain.Update, graph maintain.State, wall time.
 				u.Time = clock
 				continue
 			}
-		} else if clock != maintain.Never && ahead(u.Time, clock) <= uint64(g.window/2) {
+		}
+		if u.Op == maintain.Add {
 			g.atStake++
 		}
 		if clock != maintain.Never && ahead(u.Time, clock) > uint64(g.window) {
 			r.Jumps++
 			g.atStake = 0
+		}
+		if g.Run > 0 && ahead(u.Time, clock) > uint64(g.window/2) {
+			clock = g.endOfRun(u.Time)
 		}
 		g.Run, clock = 0, max(clock, u.Time)
 		if len(g.Held) > 0 {
@@ -156,6 +160,17 @@ func (g *Guard) runNeeded(time, now int64) int {
 		needed = min(presentWitnesses, g.atStake)
 	}
 	return min(needed+g.atStake/edgesPerWitness, maxHeld)
+}
+
+// endOfRun returns the latest held time that agrees with an accepted one: a run need not be in order.
+func (g *Guard) endOfRun(accepted int64) int64 {
+	end := accepted
+	for _, h := range g.Held {
+		if ahead(h.Time, accepted) <= uint64(g.window/2) {
+			end = max(end, h.Time)
+		}
+	}
+	return end
 }
 
 // release gives back their times to the held updates that the clock has reached.

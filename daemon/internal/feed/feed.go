@@ -95,7 +95,7 @@ func (f *Feed) Watch(ctx context.Context, after string) (<-chan querysock.Event,
 	}
 	events := make(chan querysock.Event, 1)
 	if after == "now" {
-		events <- querysock.Event{ID: at.String(), Kind: "started"}
+		events <- querysock.Event{ID: at.String(), Kind: querysock.EventStarted}
 	}
 	go func() {
 		defer close(events)
