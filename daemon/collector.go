@@ -79,19 +79,7 @@ func (g *graph) collectFindings(s scrape) {
 	if g.detection != nil {
 		g.detection.collect(s)
 	}
-	tallies := g.alerts.Tallies()
-	for _, kind := range alertKinds {
-		tally := tallies[kind]
-		s.counter("alerts_total", "Alerts raised since the store was made.", float64(tally.Count), "kind", string(kind))
-		s.gauge("last_alert_timestamp_seconds", "When the last alert was raised, in Unix time on the wall clock; 0 for never.",
-			float64(max(tally.Last.Unix(), 0)), "kind", string(kind))
-	}
-	var most int64
-	for receiver, count := range g.reporter.courier.Undelivered() {
-		s.gauge("receiver_undelivered", "Stored alerts that a receiver has not acknowledged.", float64(count), "receiver", receiver)
-		most = max(most, count)
-	}
-	s.gauge("alerts_undelivered", "Stored alerts that some receiver has not acknowledged.", float64(most))
+	g.reporter.collect(s)
 }
 
 // A scrape takes samples, each with an optional label and its value.

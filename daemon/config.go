@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"io/fs"
+	"net/http"
 	"os"
 	"time"
 
@@ -21,6 +22,7 @@ const (
 	DefaultRingsCPU        = 0.25
 	DefaultHistoryEvery    = time.Minute
 	DefaultHistoryKeep     = 7 * 24 * time.Hour
+	DefaultCasesKeep       = 90 * 24 * time.Hour
 )
 
 // Config says what a daemon is to do. Only Data and Socket are required.
@@ -30,6 +32,13 @@ type Config struct {
 	SocketMode  fs.FileMode // 0: this user only
 	SocketGroup string
 	Metrics     string // a TCP address for /metrics, /healthz and /readyz; "" for none
+
+	// Listen is a TCP address for the API and the Dashboard; "" for none. It needs Tokens, the path of a
+	// file whose lines are "read TOKEN NAME" or "write TOKEN NAME".
+	Listen, Tokens        string
+	ListenCert, ListenKey string       // the paths of PEM files; "" for plain HTTP
+	Advertise             string       // the URL at which others reach Listen; "" for one made from it
+	Dashboard             http.Handler // gets the paths there that are not the API's; nil for none
 
 	Engine maintain.Config
 	// Influence sets vertices' given influence at start-up, unless the store has had these same values before.
@@ -44,11 +53,15 @@ type Config struct {
 	Idle            time.Duration // after this much silence the clock runs at wall speed; 0 for never
 	MaxEdges        int           // ingestion stops at this many live edges
 
-	DetectRings bool
-	RingsCPU    float64 // the share of one core that detection may take
-	Alerts      AlertSettings
-	AlertsTopic string // on Kafka's cluster; "" for none
-	// Reload has the daemon read Alerts.IgnoreFile again at each signal.
+	DetectRings   bool
+	RingsCPU      float64 // the share of one core that detection may take
+	Alerts        AlertSettings
+	AlertsTopic   string        // on Kafka's cluster; "" for none
+	Webhook       string        // a URL that each alert is posted to; "" for none
+	WebhookSecret string        // signs those: "whsec_" and base64; "" leaves them unsigned
+	Alertmanager  string        // the URL of one in which to fire and resolve alerts; "" for none
+	CasesKeep     time.Duration // from a case's closing, on the graph's clock
+	// Reload has the daemon read its tokens, its certificate and the files in Alerts again at each signal.
 	Reload <-chan os.Signal
 
 	HistoryEvery time.Duration // on the graph's clock
@@ -63,8 +76,12 @@ func (c *Config) complete() error {
 	switch {
 	case c.Data == "" || c.Socket == "":
 		return errors.New("a daemon needs a folder for its store and a path for its socket")
-	case min(c.CheckpointEvery, c.MaxSkew, c.Idle, c.HistoryEvery, c.HistoryKeep) < 0 || c.MaxEdges < 0:
+	case min(c.CheckpointEvery, c.MaxSkew, c.Idle, c.HistoryEvery, c.HistoryKeep, c.CasesKeep) < 0 || c.MaxEdges < 0:
 		return errors.New("durations and limits cannot be negative")
+	case (c.Listen == "") != (c.Tokens == ""):
+		return errors.New("--listen and --tokens need each other")
+	case (c.ListenCert == "") != (c.ListenKey == "") || c.ListenCert != "" && c.Listen == "":
+		return errors.New("--listen-cert and --listen-key need each other, and --listen")
 	case !(0 <= c.RingsCPU && c.RingsCPU <= 1):
 		return errors.New("ring detection takes between 0 and 1 cores")
 	case c.AlertsTopic != "" && (c.Kafka == nil || c.Kafka.Topic == c.AlertsTopic):
@@ -80,10 +97,11 @@ func (c *Config) complete() error {
 	c.RingsCPU = cmp.Or(c.RingsCPU, DefaultRingsCPU)
 	c.HistoryEvery = cmp.Or(c.HistoryEvery, DefaultHistoryEvery)
 	c.HistoryKeep = cmp.Or(c.HistoryKeep, DefaultHistoryKeep)
+	c.CasesKeep = cmp.Or(c.CasesKeep, DefaultCasesKeep)
 	c.Log = cmp.Or(c.Log, zap.NewNop())
 	if c.Engine.Stopwatch == nil {
 		start := time.Now()
 		c.Engine.Stopwatch = func() time.Duration { return time.Since(start) }
 	}
-	return nil
+	return checkReceivers(c)
 }

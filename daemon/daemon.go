@@ -10,14 +10,10 @@ package daemon
 import (
 	"context"
 	"errors"
-	"fmt"
-	"net"
-	"net/http"
 
-	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/thicket-graph/thicket/querysock"
+	"github.com/thicket-graph/thicket/daemon/internal/delivery"
 )
 
 // Run serves until ctx ends, then checkpoints and returns nil. It returns an error if it cannot
@@ -26,42 +22,25 @@ func Run(ctx context.Context, config Config) error {
 	if err := config.complete(); err != nil {
 		return err
 	}
-	g := newGraph(config)
-	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error {
-		if err := listen(ctx, group, &config, g); err != nil {
-			return err
-		}
-		return g.run(ctx)
-	})
-	return group.Wait()
-}
-
-// listen starts to answer at once, so that a client can tell a daemon that is loading from none.
-func listen(ctx context.Context, group *errgroup.Group, c *Config, handler http.Handler) error {
-	socket, err := querysock.Listen(c.Socket, c.SocketMode, c.SocketGroup)
+	// It answers at once, so that a client can tell a daemon that is loading from none.
+	ways, err := listen(&config)
 	if err != nil {
 		return err
 	}
-	if folder := barrier(c.Socket); folder != "" {
-		c.Log.Warn("a folder keeps the socket's other users from reaching it: open the folder to them, or choose another --socket", zap.String("folder", folder))
+	g := newGraph(config, delivery.Origin{Dashboard: ways.url()})
+	config.Influence = nil // the graph lets go of them once it has loaded
+	group, ctx := errgroup.WithContext(ctx)
+	ways.serve(ctx, group, g)
+	group.Go(func() error { return g.run(ctx) })
+	for {
+		select {
+		case <-config.Reload:
+			ways.reload()
+			g.reload()
+		case <-ctx.Done():
+			return group.Wait()
+		}
 	}
-	group.Go(func() error { return querysock.Serve(ctx, socket, handler) })
-	if c.Metrics == "" {
-		return nil
-	}
-
-	port, err := new(net.ListenConfig).Listen(ctx, "tcp", c.Metrics)
-	if err != nil {
-		return fmt.Errorf("cannot serve metrics: %w", err)
-	}
-	c.Log.Info("serving metrics", zap.Stringer("address", port.Addr()))
-	monitoring := http.NewServeMux()
-	for _, path := range []string{"/metrics", "/healthz", "/readyz"} {
-		monitoring.Handle(path, handler)
-	}
-	group.Go(func() error { return querysock.Serve(ctx, port, monitoring) })
-	return nil
 }
 
 func unlessCancelled(ctx context.Context, err error) error {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/thicket-graph/thicket/daemon/internal/history"
@@ -17,7 +18,9 @@ type densestWatch struct {
 	engine  *maintain.Engine
 	changed func(querysock.Moment, *querysock.CoreChange)
 	seen    func(*querysock.Core) error // whether or not it changed
-	last    atomic.Pointer[querysock.Core]
+
+	observing sync.Mutex
+	last      atomic.Pointer[querysock.Core]
 }
 
 func newDensestWatch(engine *maintain.Engine, changed func(querysock.Moment, *querysock.CoreChange), seen func(*querysock.Core) error) (*densestWatch, error) {
@@ -50,6 +53,8 @@ func (w *densestWatch) read(begin func()) (*querysock.Core, error) {
 }
 
 func (w *densestWatch) observe(_ context.Context, begin func()) error {
+	w.observing.Lock()
+	defer w.observing.Unlock()
 	core, err := w.read(begin)
 	if err != nil || core.Time == nil {
 		return err
@@ -58,6 +63,15 @@ func (w *densestWatch) observe(_ context.Context, begin func()) error {
 		w.changed(core.Moment, changeOf(before.Block, core.Block))
 	}
 	return w.seen(core)
+}
+
+// forget keeps an account that has left the graph from being named as one that left the core.
+func (w *densestWatch) forget(id string) {
+	w.observing.Lock()
+	defer w.observing.Unlock()
+	core := *w.last.Load()
+	core.Sources, core.Targets = stored.SetWithout(core.Sources, id), stored.SetWithout(core.Targets, id)
+	w.last.Store(&core)
 }
 
 func changeOf(before, after querysock.Block) *querysock.CoreChange {

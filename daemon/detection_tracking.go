@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/thicket-graph/thicket/daemon/internal/cases"
 	"github.com/thicket-graph/thicket/detect"
 	"github.com/thicket-graph/thicket/maintain"
 	"github.com/thicket-graph/thicket/querysock"
@@ -36,19 +37,17 @@ var alertKinds = []querysock.AlertKind{
 
 // A report is what came of one observation. Its parts must be stored together.
 type report struct {
-	state  []byte // the monitor's, afterwards
+	state  []byte // the monitor's afterwards; nil if it is as before
 	alerts []querysock.Alert
-	// rings and surges are the open ones that it saw, in full. graph has their edges.
-	rings  []querysock.Ring
-	surges []querysock.Surge
-	graph  *maintain.Frozen
+	open   []cases.Finding  // those that it saw, in full
+	graph  *maintain.Frozen // nil unless it was a detection
 }
 
 // tracking turns what is detected into reports, one at a time. It is safe for concurrent use.
 type tracking struct {
 	settings AlertSettings
 	monitor  *detect.Monitor
-	report   func(report)
+	report   func(report) error
 	again    chan struct{} // signalled when a search has been discarded
 
 	mu    sync.Mutex
@@ -56,11 +55,7 @@ type tracking struct {
 	era   int    // counts the changes that make a search under way worthless
 }
 
-func newTracking(settings AlertSettings, saved []byte, raise func(state []byte, alerts []querysock.Alert)) (*tracking, error) {
-	return newTrackingOf(settings, 0, saved, func(r report) { raise(r.state, r.alerts) })
-}
-
-func newTrackingOf(s AlertSettings, window time.Duration, saved []byte, report func(report)) (*tracking, error) {
+func newTrackingOf(s AlertSettings, window time.Duration, saved []byte, report func(report) error) (*tracking, error) {
 	monitor := detect.NewMonitor(detect.Settings{Window: window, Score: s.Score, WarmUp: s.WarmUp, Density: s.Density, Standing: s.Standing})
 	t := &tracking{settings: s, monitor: monitor, report: report, again: make(chan struct{}, 1), state: saved}
 	if saved == nil {
@@ -99,34 +94,29 @@ func (t *tracking) trackFindings(era int, found *detect.Findings, graph *maintai
 	r := report{graph: graph}
 	for _, ring := range found.Rings {
 		if ring.Open {
-			r.rings = append(r.rings, querysock.RingOf(ring))
+			r.open = append(r.open, cases.Finding{Ring: new(querysock.RingOf(ring))})
 		}
 	}
 	for _, surge := range found.Surges {
 		if surge.Open {
-			r.surges = append(r.surges, querysock.SurgeOf(surge))
+			r.open = append(r.open, cases.Finding{Surge: new(querysock.SurgeOf(surge))})
 		}
 	}
 	return t.send(r, alerts)
 }
 
-// send reports only what is news.
-func (t *tracking) send(r report, alerts []detect.Alert) (err error) {
-	r.state, err = t.monitor.MarshalBinary()
-	if err != nil || len(alerts)+len(r.rings)+len(r.surges) == 0 && bytes.Equal(r.state, t.state) {
+func (t *tracking) send(r report, alerts []detect.Alert) error {
+	state, err := t.monitor.MarshalBinary()
+	if err != nil {
 		return err
+	}
+	if !bytes.Equal(state, t.state) {
+		r.state, t.state = state, state
 	}
 	for _, alert := range alerts {
 		r.alerts = append(r.alerts, querysock.AlertOf(alert))
 	}
-	t.state = r.state
-	t.report(r)
-	return nil
-}
-
-// resume takes over another daemon's state.
-func (t *tracking) resume(state []byte) error {
-	return t.change(func() error { return t.monitor.UnmarshalBinary(state) })
+	return t.report(r)
 }
 
 // forget erases an account that has already left the graph.

@@ -4,12 +4,17 @@ import (
 	"cmp"
 	"context"
 	"net/http"
+	"os"
+	"sync"
 	"sync/atomic"
+	"syscall"
 
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/thicket-graph/thicket/daemon/internal/alertlog"
+	"github.com/thicket-graph/thicket/daemon/internal/cases"
+	"github.com/thicket-graph/thicket/daemon/internal/delivery"
 	"github.com/thicket-graph/thicket/daemon/internal/feed"
 	"github.com/thicket-graph/thicket/daemon/internal/history"
 	"github.com/thicket-graph/thicket/daemon/internal/outbox"
@@ -21,10 +26,14 @@ import (
 // A graph is one store with its engine, and the parts that work on them.
 type graph struct {
 	config  Config
+	origin  delivery.Origin
 	metrics *metrics
 	outbox  *outbox.Outbox
 	handler *querysock.Handler
 	loaded  atomic.Bool
+	reloads chan os.Signal
+
+	forgetting sync.Mutex
 
 	// These are set by load.
 	store     *snapshot.Store
@@ -33,6 +42,8 @@ type graph struct {
 	intake    *intake // nil if they come from Kafka
 	writer    *writer
 	alerts    *alertlog.Log
+	book      *cases.Book
+	scrubber  *scrubber
 	reporter  *reporter
 	tracking  *tracking
 	feed      *feed.Feed
@@ -41,8 +52,8 @@ type graph struct {
 	detection *detection    // nil without rings among the indexes
 }
 
-func newGraph(config Config) *graph {
-	g := &graph{config: config, metrics: newMetrics(config.Version), outbox: outbox.New()}
+func newGraph(config Config, origin delivery.Origin) *graph {
+	g := &graph{config: config, origin: origin, reloads: make(chan os.Signal, 1), metrics: newMetrics(config.Version), outbox: outbox.New()}
 	g.metrics.registry.MustRegister(collector(g.collect))
 	g.handler = querysock.NewHandler(nil, g.hooks())
 	return g
@@ -53,6 +64,14 @@ func (g *graph) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		g.detection.catchUp(r)
 	}
 	g.handler.ServeHTTP(w, r)
+}
+
+// reload has the files that guide detection read again.
+func (g *graph) reload() {
+	select {
+	case g.reloads <- syscall.SIGHUP:
+	default:
+	}
 }
 
 // run loads the store, and keeps the graph until ctx ends.
@@ -92,7 +111,8 @@ func (g *graph) start(ctx context.Context, group *errgroup.Group) {
 	if g.detection != nil {
 		g.detection.start(run, follow)
 	}
-	run(g.reporter.courier.Run)
+	run(g.scrubber.run)
+	run(g.reporter.term.courier.Run)
 
 	// The consumer outlives the writer, to pass the last checkpoint on to its group.
 	reading, stopReading := context.WithCancel(context.WithoutCancel(ctx))

@@ -30,6 +30,13 @@ func (g *graph) hooks() querysock.Options {
 			return g.intake.take(ctx, body)
 		},
 		Alerts: func(span querysock.Span) ([]querysock.Alert, error) { return g.alerts.List(span) },
+		Cases:  func(q querysock.CasesQuery) (querysock.Cases, error) { return g.book.Cases(q) },
+		Case:   func(q querysock.CaseQuery) (querysock.Case, error) { return g.book.Case(q) },
+		Labels: func(q querysock.LabelsQuery) (querysock.Labels, error) { return g.book.Labels(q), nil },
+		Judge: func(ctx context.Context, on querysock.VerdictRequest, j querysock.Judgement) (querysock.VerdictReceipt, error) {
+			return g.reporter.judge(ctx, on, j, g.engine.State().Clock)
+		},
+		Forget: g.forget,
 		Watch: func(ctx context.Context, after string) (<-chan querysock.Event, error) {
 			return g.feed.Watch(ctx, after)
 		},
@@ -68,13 +75,13 @@ func (g *graph) addStatus(s *querysock.Status) {
 // backup copies a checkpoint that has every update applied before the call.
 func (g *graph) backup(ctx context.Context, dest string) (querysock.Moment, error) {
 	var state maintain.State
-	err := g.outbox.Save(ctx, func(c *outbox.Checkpoint) {
+	g.outbox.Add(func(c *outbox.Checkpoint) {
 		c.OnceDurable(func() { state = maintain.State{Seq: c.Graph.Seq, Clock: c.Graph.Clock} })
 	})
-	if err != nil {
+	if err := g.outbox.Sync(ctx); err != nil {
 		return querysock.Moment{}, err
 	}
-	err = g.store.Backup(dest)
+	err := g.store.Backup(dest)
 	switch {
 	case errors.Is(err, fs.ErrExist):
 		err = querysock.Errorf(querysock.CodeBadRequest, "%s exists: a backup needs a new folder", dest)

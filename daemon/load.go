@@ -8,6 +8,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/thicket-graph/thicket/daemon/internal/alertlog"
+	"github.com/thicket-graph/thicket/daemon/internal/cases"
 	"github.com/thicket-graph/thicket/daemon/internal/clockguard"
 	"github.com/thicket-graph/thicket/daemon/internal/delivery"
 	"github.com/thicket-graph/thicket/daemon/internal/feed"
@@ -109,17 +110,23 @@ func (g *graph) assembleFindings(saved *notes) (err error) {
 	}
 	g.outbox.Subscribe(g.alerts.Notice)
 
-	courier, err := delivery.New(delivery.Env{
-		Store: g.store, Alerts: g.alerts, Outbox: g.outbox, Log: c.Log,
-		Failed: func(receiver string) { g.metrics.deliveryFailures.WithLabelValues(receiver).Inc() },
-	}, receiversOf(c))
-	if err != nil {
+	if g.book, err = cases.Open(g.store); err != nil {
 		return err
 	}
-	g.reporter = &reporter{outbox: g.outbox, alerts: g.alerts.Appender(courier.Needed), courier: courier}
-	if g.tracking, err = newTracking(c.Alerts, saved.tracker, g.reporter.raise); err != nil {
+	g.book.Relabelled = func(fraud map[string]bool) {
+		if g.detection != nil {
+			g.detection.setVerdicts(fraud)
+		}
+	}
+	g.outbox.Subscribe(g.book.Notice)
+	g.reporter = &reporter{alerts: g.alerts, book: g.book}
+	if g.reporter.term, err = g.newTerm(g.outbox); err != nil {
 		return err
 	}
+	if g.tracking, err = newTrackingOf(c.Alerts, c.Engine.Window, saved.tracker, g.reporter.file); err != nil {
+		return err
+	}
+	g.scrubber = newScrubber(g.store.Scrub, g.outbox, saved.scrub)
 
 	if g.history, err = history.Open(g.store, g.outbox, history.Settings{Every: c.HistoryEvery, Keep: c.HistoryKeep}); err != nil {
 		return err
@@ -129,12 +136,24 @@ func (g *graph) assembleFindings(saved *notes) (err error) {
 			return err
 		}
 	}
-	if c.DetectRings {
-		g.detection, err = newDetection(detectionEnv{
-			engine: g.engine, tracking: g.tracking, settings: c.Alerts, share: c.RingsCPU, reload: c.Reload, log: c.Log,
-		})
+	if !c.DetectRings {
+		return nil
+	}
+	g.detection, err = newDetection(detectionEnv{
+		engine: g.engine, tracking: g.tracking, settings: c.Alerts, share: c.RingsCPU, reload: g.reloads, log: c.Log,
+	})
+	if err == nil {
+		g.detection.setVerdicts(g.book.Fraud())
 	}
 	return err
+}
+
+func (g *graph) newTerm(out *outbox.Outbox) (*term, error) {
+	env := delivery.Env{
+		Store: g.store, Alerts: g.alerts, Outbox: out, Log: g.config.Log,
+		Failed: func(receiver string) { g.metrics.deliveryFailures.WithLabelValues(receiver).Inc() },
+	}
+	return g.reporter.newTerm(env, receiversOf(&g.config, g.origin, g.reporter.standing), g.config.CasesKeep)
 }
 
 func (g *graph) noteCore(core *querysock.Core) error {

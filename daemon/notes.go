@@ -15,6 +15,7 @@ const (
 	progressNote = "progress"
 	rejectedNote = "rejected"
 	trackerNote  = "tracker"
+	scrubNote    = "scrub"
 	clockNote    = "clock"
 )
 
@@ -24,6 +25,7 @@ type notes struct {
 	progress progress
 	rejected []querysock.RejectedRecord
 	tracker  json.RawMessage
+	scrub    bool // the files still hold something that was erased
 	clock    clockguard.State
 }
 
@@ -43,6 +45,7 @@ func readNotes(store *snapshot.Store) (*notes, error) {
 		progressNote: &n.progress,
 		rejectedNote: &n.rejected,
 		trackerNote:  &n.tracker,
+		scrubNote:    &n.scrub,
 		clockNote:    &n.clock,
 	} {
 		if err := stored.Note(store, name, into); err != nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/thicket-graph/thicket/daemon/internal/alertlog"
+	"github.com/thicket-graph/thicket/daemon/internal/cases"
 	"github.com/thicket-graph/thicket/daemon/internal/stored"
 	"github.com/thicket-graph/thicket/maintain"
 	"github.com/thicket-graph/thicket/querysock"
@@ -69,6 +70,13 @@ func compare(ctx context.Context, engine *maintain.Engine, head maintain.Changes
 }
 
 func decodeLogs(store *snapshot.Store) error {
+	book, err := cases.Open(store)
+	if err == nil {
+		err = book.Check()
+	}
+	if err != nil {
+		return err
+	}
 	for _, log := range []snapshot.Log{snapshot.Alerts, snapshot.History, snapshot.Members} {
 		for entry, err := range stored.All(store, log) {
 			if err == nil && log == snapshot.Alerts {

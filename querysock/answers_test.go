@@ -29,7 +29,7 @@ func TestAnswersAsTheyAreWritten(t *testing.T) {
 
 		"icp?k=1&max_nodes=1&limit=1":               moment + `"count":4,"nodes":[{"key":"p","influence":9,"parent":null,"members":{"size":2,"ids":["p"]}}]}`,
 		"community?vertex=a&k=1&l=1&edge_list=true": moment + `"members":` + none + `,"edge_list":[]}`,
-		"community?vertex=p&k=0&l=0&edge_list=true": moment + `"members":{"size":2,"ids":["p","q"]},"edge_list":[{"src":"p","dst":"q","time":"1970-01-01T00:00:09Z","weight":9}]}`,
+		"community?vertex=p&k=0&l=0&edge_list=true": moment + `"members":{"size":2,"ids":["p","q"]},"edge_list":[{"src":"p","dst":"q","time":"1970-01-01T00:00:09Z","weight":9,"given_weight":9}]}`,
 		"community?vertex=x&k=0&l=0&strong=true":    moment + `"members":{"size":2,"ids":["x","y"]}}`,
 		"closest?vertex=a":                          moment + `"k":2,"distance":1,"members":{"size":3,"ids":["a","x","y"]}}`,
 		"closest?vertex=a&vertex=p":                 moment + `"k":0,"distance":0,"members":` + none + `}`,

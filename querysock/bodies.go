@@ -9,6 +9,7 @@ import (
 )
 
 const (
+	maxBodyBytes = 64 << 20
 	// freeBodyBytes are not charged: the limit on connections bounds them, and a small request never waits.
 	freeBodyBytes  = 64 << 10
 	bodyChunkBytes = 1 << 20

@@ -1,33 +1,76 @@
 package querysock
 
 import (
+	"bytes"
+	"cmp"
 	"context"
+	"crypto/tls"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"net"
 	"net/http"
 	"net/url"
+	"os"
+	"strings"
 	"syscall"
 
 	"github.com/thicket-graph/thicket/internal/params"
 )
 
-// ErrNoDaemon is wrapped by the error of a call that finds nothing listening on the socket.
+// ErrNoDaemon is wrapped by the error of a call that finds nothing listening.
 var ErrNoDaemon = errors.New("no daemon")
 
 // Client asks a daemon. It is safe for concurrent use. A refusal comes back as an [*Error].
-type Client struct{ http http.Client }
+type Client struct {
+	http  *http.Client
+	base  url.URL
+	token string
+	graph string
+}
+
+// socketBase is a made-up URL: the socket's path says where requests go.
+var socketBase = url.URL{Scheme: "http", Host: "localhost", Path: "/"}
 
 // NewClient returns a client of the daemon at the socket's path. It connects when first used.
 func NewClient(socket string) *Client {
-	return &Client{http.Client{Transport: &http.Transport{
-		DialContext:         func(ctx context.Context, _, _ string) (net.Conn, error) { return dial(ctx, socket) },
-		MaxIdleConnsPerHost: 8,
-		IdleConnTimeout:     idleTimeout / 2, // before the daemon hangs up
-	}}}
+	transport := newTransport()
+	transport.DialContext = func(ctx context.Context, _, _ string) (net.Conn, error) { return dial(ctx, socket) }
+	return &Client{http: &http.Client{Transport: transport}, base: socketBase}
+}
+
+// NewURLClient returns a client of a daemon that listens on TCP, at a URL such as https://thicket.example:7070.
+// An empty token is taken from THICKET_TOKEN. A nil config trusts the system's authorities.
+func NewURLClient(address, token string, config *tls.Config) (*Client, error) {
+	base, err := url.Parse(address)
+	if err != nil || base.Host == "" || base.User != nil || base.Scheme != "http" && base.Scheme != "https" {
+		return nil, errors.New("want a URL such as https://thicket.example:7070, with no login in it")
+	}
+	transport := newTransport()
+	transport.Proxy, transport.TLSClientConfig = http.ProxyFromEnvironment, config
+	transport.DialContext = func(ctx context.Context, network, host string) (net.Conn, error) {
+		conn, err := (&net.Dialer{Timeout: headerTimeout}).DialContext(ctx, network, host)
+		if err != nil {
+			return nil, fmt.Errorf("%w at %s: %w", ErrNoDaemon, base.Host, err)
+		}
+		return conn, nil
+	}
+	token = strings.TrimSpace(cmp.Or(token, os.Getenv("THICKET_TOKEN")))
+	return &Client{http: &http.Client{Transport: transport}, base: *base, token: token}, nil
+}
+
+func newTransport() *http.Transport {
+	return &http.Transport{MaxIdleConnsPerHost: 8, IdleConnTimeout: idleTimeout / 2} // before the daemon hangs up
+}
+
+// Graph returns a client that asks a fleet about one of its graphs. The two share their connections.
+func (c *Client) Graph(name string) *Client {
+	of := *c
+	of.graph = name
+	return &of
 }
 
 func dial(ctx context.Context, socket string) (net.Conn, error) {
@@ -166,6 +209,14 @@ func ask[Answer any](ctx context.Context, c *Client, path string, query any) (an
 	return answer, err
 }
 
+func tell[Answer any](ctx context.Context, c *Client, path string, body any) (answer Answer, err error) {
+	text, err := json.Marshal(body)
+	if err == nil {
+		err = c.call(ctx, http.MethodPost, path, nil, bytes.NewReader(text), &answer)
+	}
+	return answer, err
+}
+
 func (c *Client) call(ctx context.Context, method, path string, query url.Values, body io.Reader, answer any) error {
 	reply, err := c.open(ctx, method, path, query, body)
 	if err != nil {
@@ -185,16 +236,24 @@ func (c *Client) call(ctx context.Context, method, path string, query url.Values
 
 // open returns the body of a 200.
 func (c *Client) open(ctx context.Context, method, path string, query url.Values, body io.Reader) (io.ReadCloser, error) {
-	address := url.URL{Scheme: "http", Host: "localhost", Path: path, RawQuery: query.Encode()}
+	address, all := c.base.JoinPath(path), url.Values{}
+	if c.graph != "" {
+		all.Set("graph", c.graph)
+	}
+	maps.Copy(all, query)
+	address.RawQuery = all.Encode()
 	request, err := http.NewRequestWithContext(ctx, method, address.String(), body)
 	if err != nil {
 		return nil, err
+	}
+	if c.token != "" {
+		request.Header.Set("Authorization", "Bearer "+c.token)
 	}
 	reply, err := c.http.Do(request)
 	if errors.Is(err, io.EOF) || errors.Is(err, syscall.ECONNRESET) || errors.Is(err, syscall.EPIPE) {
 		return nil, fmt.Errorf("the daemon hung up before it answered: %w", errors.Unwrap(err))
 	} else if err != nil {
-		return nil, errors.Unwrap(err) // its wrapper only adds a made-up URL
+		return nil, errors.Unwrap(err) // its wrapper only adds the URL
 	}
 	if reply.StatusCode == http.StatusOK {
 		return reply.Body, nil
@@ -202,7 +261,7 @@ func (c *Client) open(ctx context.Context, method, path string, query url.Values
 	defer reply.Body.Close()
 	var refusal failure
 	if err := json.NewDecoder(reply.Body).Decode(&refusal); err != nil || refusal.Error == nil {
-		return nil, fmt.Errorf("the socket answered %q, which is not a Thicket daemon's answer", reply.Status)
+		return nil, fmt.Errorf("the server answered %q, which is not a Thicket daemon's answer", reply.Status)
 	}
 	return nil, refusal.Error
 }

@@ -12,6 +12,9 @@ type Code string
 // The codes, with their HTTP statuses.
 const (
 	CodeBadRequest    Code = "bad_request"    // 400: a bad or unknown parameter, or a bad update
+	CodeUnauthorized  Code = "unauthorized"   // 401: no valid token
+	CodeForbidden     Code = "forbidden"      // 403: not with this token, or not over TCP
+	CodeUnknownCase   Code = "unknown_case"   // 404
 	CodeUnknownVertex Code = "unknown_vertex" // 404
 	CodeUnknownRoute  Code = "unknown_route"  // 404
 	CodeWrongMethod   Code = "wrong_method"   // 405
@@ -25,6 +28,9 @@ const (
 
 var statuses = map[Code]int{
 	CodeBadRequest:    http.StatusBadRequest,
+	CodeUnauthorized:  http.StatusUnauthorized,
+	CodeForbidden:     http.StatusForbidden,
+	CodeUnknownCase:   http.StatusNotFound,
 	CodeUnknownVertex: http.StatusNotFound,
 	CodeUnknownRoute:  http.StatusNotFound,
 	CodeWrongMethod:   http.StatusMethodNotAllowed,
@@ -46,6 +52,9 @@ func (e *Error) Error() string { return e.Message }
 
 // Status returns the HTTP status that goes with e's code.
 func (e *Error) Status() int { return cmp.Or(statuses[e.Code], http.StatusInternalServerError) }
+
+// ServeHTTP answers a request with the refusal.
+func (e *Error) ServeHTTP(w http.ResponseWriter, _ *http.Request) { writeError(w, e) }
 
 // Errorf returns an [*Error].
 func Errorf(code Code, format string, args ...any) error {

@@ -58,6 +58,7 @@ var (
 	someTime   = time.Unix(5, 0).UTC()
 	someRing   = Ring{ID: "ring-1", Score: 9, Sources: abc, Targets: xy, Members: []RingMember{{ID: "a", Source: true, Share: 1}, {ID: "b", Source: true}}}
 	someAlert  = Alert{ID: "alert-1", Kind: RingGrew, Ring: &someRing, Joined: &abc, Left: &xy}
+	someCase   = CaseSummary{ID: "ring-1", Kind: "ring", Verdict: None, Sources: abc, Targets: Set{1, []string{"=1+1"}}}
 	someChange = CoreChange{SourcesJoined: abc, TargetsJoined: xy}
 )
 
@@ -65,7 +66,7 @@ var (
 func daemonOptions() Options {
 	return Options{
 		Metrics:  http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "up 1\n") }),
-		Status:   func(s *Status) { s.CheckpointSeq, s.Partitions = 7, []Partition{{0, 7, 2}} },
+		Status:   func(s *Status) { s.CheckpointSeq, s.Partitions = 7, []Partition{{Offset: 7, Lag: 2}} },
 		Updates:  func(_ context.Context, body []byte) (Receipt, error) { return Receipt{Accepted: len(body)}, nil },
 		Backup:   func(context.Context, string) (Moment, error) { return Moment{Seq: 7}, nil },
 		Rejected: func(int) ([]RejectedRecord, error) { return []RejectedRecord{{Reason: "no dst"}}, nil },
@@ -76,6 +77,15 @@ func daemonOptions() Options {
 		Risk: func(context.Context, RiskQuery) (Risk, error) {
 			return Risk{Accounts: []Account{{ID: "a", Reasons: []string{}}}}, nil
 		},
+		Cases: func(CasesQuery) (Cases, error) { return Cases{Cases: []CaseSummary{someCase}, Next: "1"}, nil },
+		Case: func(CaseQuery) (Case, error) {
+			return Case{CaseSummary: someCase, Labelled: abc, Timeline: []CaseEvent{{Judgement: &Judgement{Verdict: Fraud}}}}, nil
+		},
+		Judge: func(context.Context, VerdictRequest, Judgement) (VerdictReceipt, error) {
+			return VerdictReceipt{Labelled: abc}, nil
+		},
+		Labels: func(LabelsQuery) (Labels, error) { return Labels{Labels: []Label{{Vertex: "a"}}}, nil },
+		Forget: func(context.Context, string) (Forgotten, error) { return Forgotten{}, nil },
 		Alerts: func(Span) ([]Alert, error) { return []Alert{someAlert}, nil },
 		History: func(span Span, _ Limit) ([]Core, error) {
 			if !span.Until.IsZero() && span.Until.Before(someTime) {

@@ -22,9 +22,9 @@ type Handler struct {
 	routes  map[string]route // by path
 	loaded  atomic.Pointer[maintain.Engine]
 
-	longQueries, watchers, bodyBytes *semaphore.Weighted
-	answerBytes                      *semaphore.Weighted
-	searchBudget, lookupBudget       int
+	bodies                             *bodyBudget
+	longQueries, watchers, answerBytes *semaphore.Weighted
+	searchBudget, lookupBudget         int
 }
 
 // NewHandler returns a handler of engine. That may be nil while a store is
@@ -35,7 +35,7 @@ func NewHandler(engine *maintain.Engine, options Options) *Handler {
 		routes:       map[string]route{},
 		longQueries:  semaphore.NewWeighted(int64(maxLongQueries())),
 		watchers:     semaphore.NewWeighted(maxWatchers),
-		bodyBytes:    semaphore.NewWeighted(maxBodyBytesAtOnce),
+		bodies:       newBodyBudget(),
 		answerBytes:  semaphore.NewWeighted(maxAnswerBytesAtOnce),
 		searchBudget: lockedSearchBudget,
 		lookupBudget: lockedLookupBudget,

@@ -132,7 +132,7 @@ func TestAHugeBodyIsRefused(t *testing.T) {
 			t.Errorf("declared length %d: status %d", declared, reply.Code)
 		}
 	}
-	if !h.bodyBytes.TryAcquire(maxBodyBytesAtOnce) {
+	if len(h.bodies.chunks)+len(h.bodies.overflow) > 0 {
 		t.Error("a refused request still holds its room")
 	}
 }

@@ -9,7 +9,7 @@ import (
 
 // Client returns a client that calls h directly, with no socket.
 func (h *Handler) Client() *Client {
-	return &Client{http.Client{Transport: inProcess{h}}}
+	return &Client{http: &http.Client{Transport: inProcess{h}}, base: socketBase}
 }
 
 type inProcess struct{ handler http.Handler }

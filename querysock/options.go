@@ -38,6 +38,17 @@ type Options struct {
 	Risk func(context.Context, RiskQuery) (Risk, error)
 	// Alerts lists stored alerts, oldest first.
 	Alerts func(Span) ([]Alert, error)
+
+	// Cases and Case read stored cases, and cut them to the query's limit themselves.
+	Cases func(CasesQuery) (Cases, error)
+	Case  func(CaseQuery) (Case, error)
+	// Judge stores a verdict that has been checked, and returns once it is durable.
+	Judge func(context.Context, VerdictRequest, Judgement) (VerdictReceipt, error)
+	// Labels lists the accounts that verdicts have labelled.
+	Labels func(LabelsQuery) (Labels, error)
+	// Forget erases an account, and returns once that is durable.
+	Forget func(ctx context.Context, vertex string) (Forgotten, error)
+
 	// History lists recorded snapshots of the densest core, oldest first, with at least that many IDs of each set.
 	History func(Span, Limit) ([]Core, error)
 	// Watch subscribes to the events after the one with that ID: to new ones if

@@ -2,6 +2,9 @@ package querysock
 
 import (
 	"context"
+	"encoding/json"
+	"errors"
+	"io"
 	"net/http"
 	"net/url"
 	"path"
@@ -29,6 +32,12 @@ func routeTable() []route {
 		get("/v1/surges", "Targets that gain sources which are unlike everyone else's", (*Handler).surges),
 		get("/v1/risk", "The risk of some accounts, of the riskiest, or of all", (*Handler).risk),
 		get("/v1/alerts", "Stored alerts", (*Handler).alerts),
+		newRoute[Cases](http.MethodGet, "/v1/cases", "Rings and surges that opened an alert", (*Handler).serveCases),
+		get("/v1/case", "One case, with its members, evidence and timeline", (*Handler).oneCase),
+		get("/v1/edges", "An account's live edges, newest first", (*Handler).accountEdges),
+		get("/v1/labels", "Accounts that verdicts have labelled", (*Handler).labels),
+		postJSON("/v1/verdicts", "Record a verdict on a case or an account", (*Handler).judge),
+		postJSON("/v1/forget", "Erase an account from the graph and from all that is stored", (*Handler).forget),
 		get("/v1/history", "Recorded snapshots of the densest core", (*Handler).history),
 		get("/v1/rejected", "Kafka records that were skipped, and why", (*Handler).rejected),
 		get("/v1/verify", "Compare the live indexes with a rebuild", (*Handler).verify),
@@ -47,13 +56,14 @@ const (
 	jsonType    = "application/json"
 	jsonLines   = "application/x-ndjson"
 	eventStream = "text/event-stream"
+	csvType     = "text/csv; charset=utf-8"
 	plainText   = "text/plain"
 )
 
 type route struct {
 	name                  string // such as "densest"
 	method, path, summary string
-	answer                reflect.Type
+	answer, body          reflect.Type // body is nil unless it is JSON
 	params                []params.Param
 	bodyType, answerType  string
 	needsEngine           bool
@@ -103,6 +113,38 @@ func post[Query, Answer any](at, summary string, answer func(*Handler, context.C
 	r := get(at, summary, answer)
 	r.method = http.MethodPost
 	return r
+}
+
+// maxJSONBytes is room for the longest ID and the longest note, escaped.
+const maxJSONBytes = 64 << 10
+
+// postJSON is a route that takes one JSON object, whatever its Content-Type: curl's default is a form's.
+func postJSON[Body, Answer any](at, summary string, answer func(*Handler, context.Context, Body) (Answer, error)) route {
+	r := newRoute[Answer](http.MethodPost, at, summary, func(h *Handler, w http.ResponseWriter, r *http.Request, _ noQuery) error {
+		var body Body
+		if err := decodeObject(http.MaxBytesReader(w, r.Body, maxJSONBytes), &body); err != nil {
+			return Errorf(CodeBadRequest, "the body must be one JSON object: %v", err)
+		}
+		a, err := answer(h, r.Context(), body)
+		if err != nil {
+			return err
+		}
+		return writeJSON(w, http.StatusOK, a)
+	})
+	r.body = reflect.TypeFor[Body]()
+	return r
+}
+
+func decodeObject(body io.Reader, into any) error {
+	decoder := json.NewDecoder(body)
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(into); err != nil {
+		return err
+	}
+	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
+		return errors.New("more follows it")
+	}
+	return nil
 }
 
 func (r route) evenWhileLoading() route       { r.needsEngine = false; return r }

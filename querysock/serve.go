@@ -6,6 +6,8 @@ import (
 	"net/http"
 	"sync/atomic"
 	"time"
+
+	"github.com/thicket-graph/thicket/internal/caller"
 )
 
 // The limits on clients. docs/api.md states them.
@@ -60,6 +62,7 @@ func (c *connections) admit(ctx context.Context, conn net.Conn) context.Context 
 	if count > 2*maxConnections {
 		conn.Close()
 	}
+	ctx = caller.WithPeer(ctx, conn)
 	return context.WithValue(ctx, excessKey{}, count > maxConnections)
 }
 

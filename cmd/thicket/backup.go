@@ -1,7 +1,7 @@
 package main
 
 import (
-	"encoding/json"
+	"context"
 	"fmt"
 	"path/filepath"
 
@@ -13,10 +13,6 @@ import (
 func init() { register(newBackupCommand) }
 
 func newBackupCommand() *cobra.Command {
-	var (
-		socket string
-		asJSON bool
-	)
 	cmd := &cobra.Command{
 		Use:   "backup DEST",
 		Short: "Copy a running daemon's store",
@@ -27,24 +23,13 @@ The copy is a store: to restore it, start a daemon on it, or on a copy of it.`,
   thicket verify --data /backups/monday`,
 		Args: cobra.ExactArgs(1),
 	}
-	addSocketFlag(cmd, &socket)
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print the outcome as JSON")
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+	tellDaemon(cmd, func(ctx context.Context, client *querysock.Client, args []string) (any, string, error) {
 		dest, err := filepath.Abs(args[0])
 		if err != nil {
-			return err
+			return nil, "", err
 		}
-		client := querysock.NewClient(socket)
-		defer client.Close()
-		backup, err := client.Backup(cmd.Context(), querysock.BackupQuery{Dest: dest})
-		if err != nil {
-			return err
-		}
-		if asJSON {
-			return json.NewEncoder(cmd.OutOrStdout()).Encode(backup)
-		}
-		_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s holds every update up to seq %d\n", backup.Dest, backup.Seq)
-		return err
-	}
+		backup, err := client.Backup(ctx, querysock.BackupQuery{Dest: dest})
+		return backup, fmt.Sprintf("%s holds every update up to seq %d", backup.Dest, backup.Seq), err
+	})
 	return cmd
 }

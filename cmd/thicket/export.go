@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
-	"unicode"
 
+	"github.com/thicket-graph/thicket/internal/exporttext"
 	"github.com/thicket-graph/thicket/querysock"
 )
 
@@ -23,9 +23,12 @@ var exporters = map[string]exporter{"csv": exportCSV, "graphml": exportGraphML, 
 type subgraph = []querysock.Edge
 
 func exportAnswer(out io.Writer, answer any, export exporter) {
-	if risk, ok := answer.(*querysock.Risk); ok {
-		exportRisk(out, risk)
-	} else {
+	switch a := answer.(type) {
+	case *querysock.Risk:
+		exportRisk(out, a)
+	case *querysock.Edges:
+		export(out, []subgraph{a.EdgeList})
+	default:
 		export(out, subgraphsOf(answer))
 	}
 }
@@ -33,6 +36,8 @@ func exportAnswer(out io.Writer, answer any, export exporter) {
 func subgraphsOf(answer any) (all []subgraph) {
 	switch a := answer.(type) {
 	case *querysock.Core:
+		all = append(all, a.EdgeList)
+	case *querysock.Case:
 		all = append(all, a.EdgeList)
 	case *querysock.Community:
 		all = append(all, a.EdgeList)
@@ -63,19 +68,9 @@ func exportCSV(out io.Writer, subgraphs []subgraph) {
 	fmt.Fprintln(out, "source,target,time,weight,group")
 	for i, s := range subgraphs {
 		for _, e := range s {
-			fmt.Fprintf(out, "%s,%s,%s,%s,%d\n", csvText(e.Src), csvText(e.Dst), e.Time.Format(time.RFC3339Nano), exportedWeight(e), i+1)
+			fmt.Fprintf(out, "%s,%s,%s,%s,%d\n", exporttext.CSV(e.Src), exporttext.CSV(e.Dst), e.Time.Format(time.RFC3339Nano), exportedWeight(e), i+1)
 		}
 	}
-}
-
-// csvText puts an apostrophe before an ID that a spreadsheet could take for a
-// formula, and before an apostrophe, so that dropping one gives every ID back.
-func csvText(id string) string {
-	text := exportedID(id)
-	if strings.IndexAny(text, "'\t\n") == 0 || strings.IndexAny(strings.TrimSpace(text), "=+-@＝＋－＠") == 0 {
-		text = "'" + text
-	}
-	return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 }
 
 func exportGraphML(out io.Writer, subgraphs []subgraph) {
@@ -102,7 +97,7 @@ func exportGraphML(out io.Writer, subgraphs []subgraph) {
 // XML would turn these into spaces in an attribute.
 var xmlSpaces = strings.NewReplacer("\t", "&#9;", "\n", "&#10;")
 
-func xmlText(id string) string { return xmlSpaces.Replace(html.EscapeString(exportedID(id))) }
+func xmlText(id string) string { return xmlSpaces.Replace(html.EscapeString(exporttext.ID(id))) }
 
 // exportDOT calls the weight "amount", since Graphviz lays a graph out by "weight".
 func exportDOT(out io.Writer, subgraphs []subgraph) {
@@ -120,7 +115,7 @@ func exportDOT(out io.Writer, subgraphs []subgraph) {
 
 var dotEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`)
 
-func dotText(id string) string { return `"` + dotEscapes.Replace(exportedID(id)) + `"` }
+func dotText(id string) string { return `"` + dotEscapes.Replace(exporttext.ID(id)) + `"` }
 
 type groupedEdge struct {
 	querysock.Edge
@@ -143,17 +138,4 @@ func merge(subgraphs []subgraph) (parts map[string]querysock.Part, edges []group
 	return parts, edges
 }
 
-func exportedWeight(e querysock.Edge) string { return strconv.FormatFloat(e.Weight, 'f', -1, 64) }
-
-// exportedID quotes, as in Go, an ID with a character that XML cannot hold or
-// that a terminal would obey. An ID that looks like such a result is quoted
-// too, so that no two become one.
-func exportedID(id string) string {
-	unsafe := strings.ContainsFunc(id, func(r rune) bool {
-		return unicode.IsControl(r) && r != '\t' && r != '\n' || r == 0xFFFE || r == 0xFFFF
-	})
-	if inner, err := strconv.Unquote(id); unsafe || err == nil && exportedID(inner) != inner {
-		return strconv.Quote(id)
-	}
-	return id
-}
+func exportedWeight(e querysock.Edge) string { return strconv.FormatFloat(e.GivenWeight, 'f', -1, 64) }

@@ -2,8 +2,10 @@ package main
 
 import (
 	"bufio"
+	"encoding/json"
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -41,6 +43,9 @@ func newQueryCommand() *cobra.Command {
 	}
 	return cmd
 }
+
+// largestPage is what an export asks for, of a list that comes in pages.
+const largestPage = 10_000
 
 // routeCommand is `thicket query` for one route.
 type routeCommand struct {
@@ -84,11 +89,18 @@ func (c *routeCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	export := exporters[c.format]
-	if export != nil && c.params.has("edge_list") {
+	verbatim := c.format == "json"
+	if export != nil && c.query.name == "cases" { // the route writes that table itself
+		c.params.values.Set("format", c.format)
+		verbatim = true
+	} else if export != nil && c.params.has("edge_list") {
 		c.params.values.Set("edge_list", "true")
 		c.params.values.Set("limit", "0")
 	} else if c.format == "table" {
 		c.params.limitForPeople()
+	}
+	if export != nil && c.params.has("after") && !c.params.values.Has("count") {
+		c.params.values.Set("count", strconv.Itoa(largestPage))
 	}
 	text, err := c.ask(cmd)
 	if err != nil {
@@ -99,8 +111,13 @@ func (c *routeCommand) run(cmd *cobra.Command, args []string) error {
 		fmt.Fprintln(cmd.ErrOrStderr(), "The exact search ran out of time: this is its best so far, and a longer --timeout may beat it.")
 	}
 
+	var page struct{ Next string }
+	if export != nil && c.params.has("after") && json.Unmarshal([]byte(text), &page) == nil && page.Next != "" {
+		fmt.Fprintln(cmd.ErrOrStderr(), "There are more: add --after", page.Next)
+	}
+
 	out := bufio.NewWriter(cmd.OutOrStdout()) // it keeps its first error for Flush
-	if c.format == "json" {
+	if verbatim {
 		fmt.Fprint(out, text)
 	} else if err := c.query.print(out, []byte(text), export); err != nil {
 		return fmt.Errorf("the daemon's answer: %w", err)

@@ -32,7 +32,7 @@ func addParamFlags(cmd *cobra.Command, query reflect.Type) *paramFlags {
 		return pflag.NormalizedName(flagName(name))
 	})
 	cmd.Args = func(_ *cobra.Command, args []string) error {
-		if len(args) > 0 && !f.has("vertex") {
+		if len(args) > 0 && f.positional() == "" {
 			return fmt.Errorf("%q is neither a flag nor a flag's value, and %s takes no vertex", args[0], cmd.Name())
 		}
 		return nil
@@ -41,14 +41,14 @@ func addParamFlags(cmd *cobra.Command, query reflect.Type) *paramFlags {
 	for _, p := range f.params {
 		flag := cmd.Flags().VarPF(paramValue{p, f.values}, p.Name, "", p.Help)
 		switch {
-		case p.Name == "vertex":
+		case p.Name == f.positional():
 			flag.Hidden, flag.Annotations = true, map[string][]string{repeatable: {}}
-			cmd.Use += " " + vertexUsage(p)
+			cmd.Use += " " + positionalUsage(p)
 		case p.Name == "limit":
 			flag.Usage += "; a table shows " + strconv.Itoa(idsInTables) + " unless this is given"
 		case p.Required:
 			flag.Usage += " (required)"
-		case p.Type.Kind() == reflect.Bool:
+		case p.Type.Kind() == reflect.Bool, slices.Equal(p.Enum, []string{"true", "false"}):
 			flag.NoOptDefVal = "true"
 		case p.Enum != nil:
 			completeWith(cmd, flag.Name, p.Enum)
@@ -57,8 +57,8 @@ func addParamFlags(cmd *cobra.Command, query reflect.Type) *paramFlags {
 	return f
 }
 
-func vertexUsage(p params.Param) string {
-	usage := "VERTEX"
+func positionalUsage(p params.Param) string {
+	usage := strings.ToUpper(p.Name)
 	if p.Type.Kind() == reflect.Slice {
 		usage += "..."
 	}
@@ -66,6 +66,16 @@ func vertexUsage(p params.Param) string {
 		return "[" + usage + "]"
 	}
 	return usage
+}
+
+// positionals are the parameters that plain arguments stand for. A route has at most one.
+var positionals = []string{"vertex", "id"}
+
+func (f *paramFlags) positional() string {
+	if i := slices.IndexFunc(positionals, f.has); i >= 0 {
+		return positionals[i]
+	}
+	return ""
 }
 
 func flagName(param string) string { return strings.ReplaceAll(param, "_", "-") }
@@ -77,11 +87,11 @@ func (f *paramFlags) has(name string) bool {
 // complete takes the vertices from args, and finds what is missing before any file is read.
 func (f *paramFlags) complete(args []string) error {
 	for _, id := range args {
-		f.values.Add("vertex", id)
+		f.values.Add(f.positional(), id)
 	}
 	for _, p := range f.params {
-		if err := p.Check(f.values[p.Name]); err != nil && p.Name == "vertex" {
-			return usagef("VERTEX: %w", err)
+		if err := p.Check(f.values[p.Name]); err != nil && p.Name == f.positional() {
+			return usagef("%s: %w", strings.ToUpper(p.Name), err)
 		} else if err != nil {
 			return usagef("--%s: %w", flagName(p.Name), err)
 		}
@@ -113,7 +123,7 @@ type paramValue struct {
 func (v paramValue) String() string { return cmp.Or(v.values.Get(v.param.Name), v.param.Default) }
 
 func (v paramValue) Set(text string) error {
-	if v.param.Name == "vertex" {
+	if slices.Contains(positionals, v.param.Name) {
 		v.values.Add(v.param.Name, text)
 	} else {
 		v.values.Set(v.param.Name, text)

@@ -50,6 +50,14 @@ var queries = []query{
 		"ann bob", "--top 50", "--all --format csv > features.csv", "--file follows.csv --labels verdicts.csv",
 	}},
 	{"alerts", "Stored alerts", asks[querysock.AlertsQuery]((*table).alerts), "", []string{"", "--from 2026-03-01 --count 1000 --json"}},
+	{"cases", "Rings and surges that opened an alert", asks[querysock.CasesQuery]((*table).cases), "", []string{
+		"", "--open --verdict none --order priority", "ann", "--format csv > cases.csv",
+	}},
+	{"case", "One case, with its members, evidence and timeline", asks[querysock.CaseQuery]((*table).oneCase), "", []string{
+		"ring-3f9a1c07be52", "ring-3f9a1c07be52 --format graphml > case.graphml",
+	}},
+	{"edges", "An account's live edges, newest first", asks[querysock.EdgesQuery]((*table).accountEdges), "none", []string{"ann", "ann --direction in --format csv"}},
+	{"labels", "Accounts that verdicts have labelled", asks[querysock.LabelsQuery]((*table).labels), "", []string{"", "ann"}},
 	{"history", "Recorded snapshots of the densest core", asks[querysock.HistoryQuery]((*table).history), "", []string{"--count 24", "--from 2026-03-01 --until 2026-03-02"}},
 	{"rejected", "Kafka records that were skipped, and why", asks[querysock.RejectedQuery]((*table).rejected), "", []string{"--count 10"}},
 	{"healthz", "Succeed if the daemon runs", asks[struct{}]((*table).health), "", []string{""}},
@@ -66,10 +74,10 @@ func (q query) path() string {
 
 // exports lists the formats that the query has beside a table and JSON.
 func (q query) exports() []string {
-	if _, hasEdges := q.params.FieldByName("EdgeList"); hasEdges {
+	if _, hasEdges := q.params.FieldByName("EdgeList"); hasEdges || q.name == "edges" {
 		return []string{"csv", "graphml", "dot"}
 	}
-	if q.name == "risk" {
+	if q.name == "risk" || q.name == "cases" {
 		return []string{"csv"}
 	}
 	return nil

@@ -14,7 +14,7 @@ import (
 
 // sourceFlags say whom a query asks: a daemon, or an engine in this process that has read some files.
 type sourceFlags struct {
-	socket string
+	daemon *daemonFlags
 	files  []string
 
 	// The rest apply only to files.
@@ -28,12 +28,12 @@ type sourceFlags struct {
 // addSourceFlags takes the indexes that the query reads, or "" if only a daemon can answer it.
 func addSourceFlags(cmd *cobra.Command, indexes string) *sourceFlags {
 	f := &sourceFlags{needed: strings.Split(indexes, ",")}
-	addSocketFlag(cmd, &f.socket)
+	f.daemon = addDaemonFlags(cmd)
 	if indexes == "" {
 		return f
 	}
 	cmd.Flags().StringArrayVar(&f.files, "file", nil, "read this `file`, or - for standard input, in place of asking a daemon; may be repeated. The flags below go with it")
-	cmd.MarkFlagsMutuallyExclusive("socket", "file")
+	cmd.MarkFlagsMutuallyExclusive("socket", "url", "file")
 
 	before := flagsOf(cmd)
 	f.engine, f.input = addEngineFlags(cmd), addInputFlags(cmd)
@@ -50,7 +50,7 @@ func flagsOf(cmd *cobra.Command) (flags []*pflag.Flag) {
 }
 
 func (f *sourceFlags) open(cmd *cobra.Command) (*querysock.Client, error) {
-	if len(f.files) > 0 && !cmd.Flags().Changed("socket") {
+	if len(f.files) > 0 && !f.daemon.named() {
 		return f.openFiles(cmd)
 	}
 	for _, flag := range f.fileFlags {
@@ -58,7 +58,7 @@ func (f *sourceFlags) open(cmd *cobra.Command) (*querysock.Client, error) {
 			return nil, usagef("--%s goes with --file: a daemon answers as it was started", flag.Name)
 		}
 	}
-	return querysock.NewClient(f.socket), nil
+	return f.daemon.client()
 }
 
 func (f *sourceFlags) openFiles(cmd *cobra.Command) (*querysock.Client, error) {

@@ -248,7 +248,7 @@ func TestEveryRouteHasACommandWithItsParameters(t *testing.T) {
 	if err := querysock.NewHandler(nil, querysock.Options{}).Client().Get(t.Context(), "/v1/openapi.json", nil, &description); err != nil {
 		t.Fatal(err)
 	}
-	for _, own := range []string{"updates", "watch", "verify", "backup", "openapi.json"} {
+	for _, own := range []string{"updates", "watch", "verify", "backup", "verdicts", "forget", "openapi.json"} {
 		delete(description.Paths, "/v1/"+own)
 	}
 	if len(description.Paths) != len(queries) {

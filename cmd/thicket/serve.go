@@ -24,7 +24,7 @@ func newServeCommand() *cobra.Command {
 		Long: `Run the daemon: keep the graph and its indexes current, checkpoint them, and answer on a Unix socket.
 
 With --brokers and --topic it reads Kafka. Without them it takes updates over the socket.
-SIGTERM checkpoints and stops it. SIGHUP reloads --ignore.`,
+SIGTERM checkpoints and stops it. SIGHUP reloads --ignore, --labels, --tokens and --listen-cert.`,
 		Example: `  thicket serve --window 30d
   thicket serve --brokers localhost:9092 --topic follows --window 7d --metrics localhost:9464
   thicket serve --data /var/lib/thicket --socket /run/thicket/thicket.sock --socket-group analysts`,

@@ -21,6 +21,8 @@ type serveFlags struct {
 	alerts   *daemon.AlertSettings
 	log      *logFlags
 	layers   layersValue
+
+	webhookSecretFile string
 }
 
 func addServeFlags(cmd *cobra.Command) *serveFlags {
@@ -33,6 +35,11 @@ func addServeFlags(cmd *cobra.Command) *serveFlags {
 	flags.Var((*modeValue)(&c.SocketMode), "socket-mode", "the socket's permissions (default 600, or 660 with --socket-group)")
 	flags.StringVar(&c.SocketGroup, "socket-group", "", "`group` whose members may use the socket")
 	flags.StringVar(&c.Metrics, "metrics", "", "also serve /metrics, /healthz and /readyz on this `host:port`")
+	flags.StringVar(&c.Listen, "listen", "", "also serve the API and the dashboard on this `host:port`; needs --tokens")
+	flags.StringVar(&c.Tokens, "tokens", "", "`file` of who may use --listen: lines of 'read TOKEN NAME' or 'write TOKEN NAME'")
+	flags.StringVar(&c.ListenCert, "listen-cert", "", "`file` of the certificate for TLS on --listen")
+	flags.StringVar(&c.ListenKey, "listen-key", "", "`file` of its key")
+	flags.StringVar(&c.Advertise, "advertise", "", "the `URL` at which others reach --listen, for links in messages and for a fleet")
 
 	f.engine = addEngineFlags(cmd)
 	flags.Var(&f.layers, "layers", "keep only the trees whose k mod N is I, counting from 0")
@@ -46,6 +53,10 @@ func addServeFlags(cmd *cobra.Command) *serveFlags {
 
 	f.alerts = addRingFlags(cmd)
 	flags.StringVar(&c.AlertsTopic, "alerts-topic", "", "also send alerts to the Kafka topic of this `name`")
+	flags.StringVar(&c.Webhook, "webhook", "", "also post each alert to this `URL`; if that is a secret, set THICKET_WEBHOOK")
+	flags.StringVar(&f.webhookSecretFile, "webhook-secret-file", "", "`file` of the secret that signs those; or set THICKET_WEBHOOK_SECRET")
+	flags.StringVar(&c.Alertmanager, "alertmanager", "", "also fire and resolve alerts in the Alertmanager at this `URL`")
+	addDurationFlag(cmd, &c.CasesKeep, "cases-keep", daemon.DefaultCasesKeep, "keep a case this long after it closes, in event time")
 	flags.Float64Var(&c.RingsCPU, "rings-cpu", daemon.DefaultRingsCPU, "the `share` of one core that ring detection may take")
 	addDurationFlag(cmd, &c.HistoryEvery, "history-every", daemon.DefaultHistoryEvery, "record the densest core at most this often, in event time")
 	addDurationFlag(cmd, &c.HistoryKeep, "history-keep", daemon.DefaultHistoryKeep, "keep its history this long, in event time")
@@ -67,6 +78,9 @@ func (f *serveFlags) config(cmd *cobra.Command) (c daemon.Config, err error) {
 	if c.Kafka, err = f.consumer.config(cmd); err != nil {
 		return c, err
 	}
+	if c.WebhookSecret, err = readSecret("webhook-secret-file", f.webhookSecretFile, "THICKET_WEBHOOK_SECRET"); err != nil {
+		return c, err
+	}
 	return c, checkServeConfig(&c)
 }
 
@@ -74,24 +88,30 @@ func (f *serveFlags) config(cmd *cobra.Command) (c daemon.Config, err error) {
 func checkServeConfig(c *daemon.Config) error {
 	for flag, set := range map[string]bool{
 		"max-skew": c.MaxSkew > 0, "max-edges": c.MaxEdges > 0, "checkpoint-every": c.CheckpointEvery > 0,
-		"history-every": c.HistoryEvery > 0, "history-keep": c.HistoryKeep > 0,
+		"history-every": c.HistoryEvery > 0, "history-keep": c.HistoryKeep > 0, "cases-keep": c.CasesKeep > 0,
 	} {
 		if !set {
 			return usagef("--%s must be more than 0", flag)
 		}
 	}
-	_, _, notAddress := net.SplitHostPort(c.Metrics)
+	for flag, address := range map[string]string{"metrics": c.Metrics, "listen": c.Listen} {
+		if _, _, err := net.SplitHostPort(address); address != "" && err != nil {
+			return usagef("--%s: %q is not host:port, such as localhost:9464", flag, address)
+		}
+	}
 	switch {
 	case c.Data == "" || c.Socket == "":
 		return usagef("--data and --socket cannot be empty")
-	case c.Metrics != "" && notAddress != nil:
-		return usagef("--metrics: %q is not host:port, such as localhost:9464", c.Metrics)
+	case c.Listen != "" && c.Tokens == "":
+		return usagef("--listen needs --tokens, a file with lines such as: write TOKEN ann")
 	case !(0 < c.RingsCPU && c.RingsCPU <= 1):
 		return usagef("--rings-cpu must be more than 0 and at most 1")
 	case c.Alerts.Density > 0 && c.Engine.Indexes&maintain.Densest == 0:
 		return usagef("--alert-density needs densest among --indexes")
 	case c.Alerts.IgnoreFile != "" && !c.DetectRings:
 		return usagef("--ignore needs rings among --indexes")
+	case c.Alerts.LabelsFile != "" && !c.DetectRings:
+		return usagef("--labels needs rings among --indexes")
 	case c.AlertsTopic == "":
 		return nil
 	case c.Kafka == nil:

@@ -175,8 +175,12 @@ func (t *table) edges(subgraphs []subgraph) {
 			t.row(fmt.Sprintf("Edges of number %d:", i+1))
 		}
 		t.row("SRC", "DST", "TIME", "WEIGHT")
-		for _, e := range s {
-			t.row(vertexID(e.Src), vertexID(e.Dst), e.Time, e.Weight)
-		}
+		t.edgeRows(s)
+	}
+}
+
+func (t *table) edgeRows(edges []querysock.Edge) {
+	for _, e := range edges {
+		t.row(vertexID(e.Src), vertexID(e.Dst), e.Time, e.GivenWeight)
 	}
 }

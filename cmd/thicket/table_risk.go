@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/thicket-graph/thicket/internal/exporttext"
 	"github.com/thicket-graph/thicket/querysock"
 )
 
@@ -52,7 +53,7 @@ func exportRisk(out io.Writer, answer *querysock.Risk) {
 		if a.Core != nil {
 			core = strconv.Itoa(*a.Core)
 		}
-		fmt.Fprintf(out, "%s,%g,%s,%.0f,%g,%g,%.0f,%g,%g,%g,%d,%d,%s,%s,%g\n", csvText(a.ID), a.Risk, a.Label,
+		fmt.Fprintf(out, "%s,%g,%s,%.0f,%g,%g,%.0f,%g,%g,%g,%d,%d,%s,%s,%g\n", exporttext.CSV(a.ID), a.Risk, a.Label,
 			s.Life, s.Burst, s.Fresh, s.Group, s.Ring, s.Surge, s.Nearness, a.InDegree, a.OutDegree, core, dCoreCells(a.DCores), a.Influence)
 	}
 }

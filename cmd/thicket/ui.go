@@ -25,7 +25,7 @@ type dashboardFlags struct {
 var defaultDashboard = dashboardFlags{listen: "127.0.0.1:0", open: true}
 
 func newUICommand() *cobra.Command {
-	var socket string
+	var daemon *daemonFlags
 	var flags dashboardFlags
 	cmd := &cobra.Command{
 		Use:   "ui",
@@ -38,7 +38,10 @@ read the graph. If the daemon is away, the page waits for it.`,
   thicket ui --listen 127.0.0.1:7070 --open=false`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			client := querysock.NewClient(socket)
+			client, err := daemon.client()
+			if err != nil {
+				return err
+			}
 			defer client.Close()
 			if err := client.Ready(cmd.Context()); errors.Is(err, querysock.ErrNoDaemon) {
 				fmt.Fprintln(cmd.ErrOrStderr(), "The dashboard will wait, as there is", err)
@@ -46,7 +49,7 @@ read the graph. If the daemon is away, the page waits for it.`,
 			return flags.serve(cmd.Context(), cmd, client)
 		},
 	}
-	addSocketFlag(cmd, &socket)
+	daemon = addDaemonFlags(cmd)
 	cmd.Flags().StringVar(&flags.listen, "listen", defaultDashboard.listen, "loopback `address` of the dashboard; port 0 is any free one")
 	cmd.Flags().BoolVar(&flags.open, "open", defaultDashboard.open, "open a browser, when run from a terminal on a desktop")
 	return cmd

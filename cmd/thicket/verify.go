@@ -16,8 +16,8 @@ func init() { register(newVerifyCommand) }
 
 func newVerifyCommand() *cobra.Command {
 	var (
-		socket, data string
-		asJSON       bool
+		data   string
+		asJSON bool
 	)
 	cmd := &cobra.Command{
 		Use:   "verify",
@@ -31,11 +31,11 @@ Given both, or neither, it asks the daemon if one is running, and checks the sto
   thicket verify --data /backups/monday`,
 		Args: cobra.NoArgs,
 	}
-	addSocketFlag(cmd, &socket)
+	running := addDaemonFlags(cmd)
 	addDataFlag(cmd, &data)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the verdict as JSON")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		verdict, subject, err := verify(cmd, socket, data)
+		verdict, subject, err := verify(cmd, running, data)
 		if err != nil {
 			return err
 		}
@@ -52,14 +52,17 @@ Given both, or neither, it asks the daemon if one is running, and checks the sto
 	return cmd
 }
 
-func verify(cmd *cobra.Command, socket, data string) (verdict querysock.Verdict, subject string, err error) {
-	namedSocket, namedData := cmd.Flags().Changed("socket"), cmd.Flags().Changed("data")
-	if namedSocket || !namedData {
-		client := querysock.NewClient(socket)
+func verify(cmd *cobra.Command, running *daemonFlags, data string) (verdict querysock.Verdict, subject string, err error) {
+	namedDaemon, namedData := running.named(), cmd.Flags().Changed("data")
+	if namedDaemon || !namedData {
+		client, err := running.client()
+		if err != nil {
+			return verdict, "", err
+		}
 		defer client.Close()
 		verdict, err = client.Verify(cmd.Context())
-		if !errors.Is(err, querysock.ErrNoDaemon) || namedSocket && !namedData {
-			return verdict, "the daemon on " + socket, err
+		if !errors.Is(err, querysock.ErrNoDaemon) || namedDaemon && !namedData {
+			return verdict, "the daemon on " + running.address(), err
 		}
 	}
 	verdict, err = daemon.Verify(cmd.Context(), data)

@@ -21,7 +21,7 @@ func init() { register(newWatchCommand) }
 const reconnectEvery = 250 * time.Millisecond
 
 func newWatchCommand() *cobra.Command {
-	var socket string
+	var daemon *daemonFlags
 	w := &watcher{}
 	cmd := &cobra.Command{
 		Use:   "watch",
@@ -37,7 +37,11 @@ If the daemon restarts, watch waits for it and resumes where it was.`,
 			if !w.json {
 				w.query.Limit = idsInTables
 			}
-			w.client, w.stdout, w.stderr = querysock.NewClient(socket), cmd.OutOrStdout(), cmd.ErrOrStderr()
+			client, err := daemon.client()
+			if err != nil {
+				return err
+			}
+			w.client, w.stdout, w.stderr = client, cmd.OutOrStdout(), cmd.ErrOrStderr()
 			defer w.client.Close()
 			if err := w.run(cmd.Context()); cmd.Context().Err() == nil {
 				return explain(err)
@@ -45,7 +49,7 @@ If the daemon restarts, watch waits for it and resumes where it was.`,
 			return nil
 		},
 	}
-	addSocketFlag(cmd, &socket)
+	daemon = addDaemonFlags(cmd)
 	cmd.Flags().StringVar(&w.query.After, "after", "", "resume after the event with this `ID`; 0 for every event that is still kept")
 	cmd.Flags().BoolVar(&w.onlyAlerts, "alerts", false, "leave out changes of the densest core")
 	cmd.Flags().BoolVar(&w.json, "json", false, "print each event as a line of JSON")

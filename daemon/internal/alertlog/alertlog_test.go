@@ -53,7 +53,7 @@ func TestLargeAlertIsCutToFitARecord(t *testing.T) {
 	ids := slices.Repeat([]string{strings.Repeat("x", 1000)}, 5000)
 	set := querysock.Set{Size: len(ids), IDs: ids}
 	alert := querysock.Alert{Ring: &querysock.Ring{Sources: set}, Surge: &querysock.Surge{Sources: set}, Joined: &set}
-	c := outbox.New().Take()
+	c := outbox.NewCheckpoint()
 	put(c, 1, alert)
 	got, err := Decode(c.Entries[0])
 	storetest.Must(t, err)

@@ -6,6 +6,7 @@ package delivery
 
 import (
 	"context"
+	"fmt"
 	"maps"
 	"math"
 	"sync"
@@ -16,6 +17,7 @@ import (
 
 	"github.com/thicket-graph/thicket/daemon/internal/outbox"
 	"github.com/thicket-graph/thicket/daemon/internal/stored"
+	"github.com/thicket-graph/thicket/internal/termtext"
 	"github.com/thicket-graph/thicket/querysock"
 )
 
@@ -35,6 +37,11 @@ type Receiver interface {
 	// Send returns nil once the receiver has the alert. Its errors are logged, so they hold no secret.
 	Send(context.Context, querysock.Alert) error
 	Close()
+}
+
+// A reminder is a receiver that must also hear, now and then, what still holds.
+type reminder interface {
+	Remind(ctx context.Context, failed func(error))
 }
 
 // Alerts is the log to deliver.
@@ -94,10 +101,14 @@ func New(env Env, receivers []Receiver) (*Courier, error) {
 func (c *Courier) Run(ctx context.Context) error {
 	group, ctx := errgroup.WithContext(ctx)
 	for _, r := range c.receivers {
-		group.Go(func() error {
-			defer r.Close()
-			return c.serve(ctx, r)
-		})
+		defer r.Close()
+		group.Go(func() error { return c.serve(ctx, r) })
+		if again, reminds := r.(reminder); reminds {
+			group.Go(func() error {
+				again.Remind(ctx, func(err error) { c.fail(ctx, r, err) })
+				return nil
+			})
+		}
 	}
 	return group.Wait()
 }
@@ -121,17 +132,27 @@ func (c *Courier) serve(ctx context.Context, r Receiver) error {
 		if err == nil {
 			c.advance(r, number)
 			wait = firstRetry
-		} else if ctx.Err() == nil {
-			c.env.Failed(r.Name())
-			c.env.Log.Warn("cannot deliver an alert, and will try again", zap.String("receiver", r.Name()), zap.String("alert", alert.ID), zap.Error(err))
-			select {
-			case <-time.After(wait):
-			case <-ctx.Done():
-			}
+		} else {
+			c.fail(ctx, r, fmt.Errorf("%s: %w", alert.ID, err))
+			pause(ctx, wait)
 			wait = min(2*wait, lastRetry)
 		}
 	}
 	return nil
+}
+
+func (c *Courier) fail(ctx context.Context, r Receiver, err error) {
+	if ctx.Err() == nil {
+		c.env.Failed(r.Name())
+		c.env.Log.Warn("cannot deliver an alert, and will try again", zap.String("receiver", r.Name()), zap.String("error", termtext.Line(err.Error())))
+	}
+}
+
+func pause(ctx context.Context, length time.Duration) {
+	select {
+	case <-time.After(length):
+	case <-ctx.Done():
+	}
 }
 
 func (c *Courier) advance(r Receiver, number int64) {

@@ -1,6 +1,7 @@
 package delivery
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 
@@ -10,31 +11,25 @@ import (
 
 const topicName = "topic"
 
-type topic struct{ producer *ingest.Producer }
+type topic struct {
+	origin   Origin
+	producer *ingest.Producer
+}
 
 // Topic returns a receiver that writes each alert's JSON to a Kafka topic.
-func Topic(cluster ingest.Cluster, name string) Receiver {
-	return topic{ingest.NewProducer(cluster, name)}
+func Topic(origin Origin, cluster ingest.Cluster, name string) Receiver {
+	return topic{origin, ingest.NewProducer(cluster, name)}
 }
 
 func (topic) Name() string { return topicName }
 func (t topic) Close()     { t.producer.Close() }
 
 func (t topic) Send(ctx context.Context, alert querysock.Alert) error {
-	value, err := json.Marshal(alert)
+	m := t.origin.messageOf(alert)
+	value, err := json.Marshal(m)
 	if err != nil {
 		return err
 	}
-	return t.producer.SendRecords(ctx, []ingest.Record{{Key: []byte(subjectOf(alert)), Value: value}})
-}
-
-// subjectOf names what an alert is about. As a record's key, it keeps the alerts about one thing in order.
-func subjectOf(alert querysock.Alert) string {
-	switch {
-	case alert.Ring != nil:
-		return alert.Ring.ID
-	case alert.Surge != nil:
-		return alert.Surge.ID
-	}
-	return "density"
+	// The key keeps the alerts about one thing in one partition, and so in order.
+	return t.producer.SendRecords(ctx, []ingest.Record{{Key: []byte(cmp.Or(m.Case, "density")), Value: value}})
 }

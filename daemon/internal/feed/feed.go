@@ -87,6 +87,13 @@ func (f *Feed) add(event querysock.Event, alertNumber int64, ids int) {
 	f.grown = make(chan struct{})
 }
 
+// Clear drops the events that are kept, which may name an account that is to be forgotten.
+func (f *Feed) Clear() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.events, f.ids, f.start = nil, 0, f.end
+}
+
 // Watch implements [querysock.Options.Watch].
 func (f *Feed) Watch(ctx context.Context, after string) (<-chan querysock.Event, error) {
 	at, err := f.place(after)

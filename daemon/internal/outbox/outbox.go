@@ -8,6 +8,8 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"maps"
+	"slices"
 	"sync"
 
 	"github.com/thicket-graph/thicket/snapshot"
@@ -20,7 +22,8 @@ type Checkpoint struct {
 	durable []func()
 }
 
-func newCheckpoint() *Checkpoint {
+// NewCheckpoint returns an empty one, to be filled at leisure and then given to [Outbox.Merge].
+func NewCheckpoint() *Checkpoint {
 	return &Checkpoint{Checkpoint: snapshot.Checkpoint{Notes: map[string][]byte{}, KeepFrom: map[snapshot.Log]int64{}}}
 }
 
@@ -30,6 +33,11 @@ func (c *Checkpoint) Note(name string, value any) { c.Notes[name] = c.encode(val
 // Put sets a log's entry to value's JSON.
 func (c *Checkpoint) Put(log snapshot.Log, at int64, value any) {
 	c.Entries = append(c.Entries, snapshot.Entry{Log: log, At: at, Value: c.encode(value)})
+}
+
+// Delete removes a log's entry.
+func (c *Checkpoint) Delete(log snapshot.Log, at int64) {
+	c.Entries = append(c.Entries, snapshot.Entry{Log: log, At: at})
 }
 
 func (c *Checkpoint) encode(value any) []byte {
@@ -58,9 +66,30 @@ func (o *Outbox) Add(fill func(*Checkpoint)) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if o.next == nil {
-		o.next = newCheckpoint()
+		o.next = NewCheckpoint()
 	}
 	fill(o.next)
+}
+
+// Merge adds all that is in part. A newer entry replaces one that is still waiting.
+func (o *Outbox) Merge(part *Checkpoint) {
+	if len(part.Notes)+len(part.Entries)+len(part.KeepFrom)+len(part.durable) == 0 {
+		return
+	}
+	type key struct {
+		log snapshot.Log
+		at  int64
+	}
+	replaced := make(map[key]bool, len(part.Entries))
+	for _, e := range part.Entries {
+		replaced[key{e.Log, e.At}] = true
+	}
+	o.Add(func(c *Checkpoint) {
+		maps.Copy(c.Notes, part.Notes)
+		maps.Copy(c.KeepFrom, part.KeepFrom)
+		c.Entries = append(slices.DeleteFunc(c.Entries, func(e snapshot.Entry) bool { return replaced[key{e.Log, e.At}] }), part.Entries...)
+		c.Err, c.durable = errors.Join(c.Err, part.Err), append(c.durable, part.durable...)
+	})
 }
 
 // Hurry asks that the next checkpoint not wait for its time.
@@ -71,13 +100,10 @@ func (o *Outbox) Hurry() {
 	}
 }
 
-// Save is Add and Hurry, and returns once the changes are durable.
-func (o *Outbox) Save(ctx context.Context, fill func(*Checkpoint)) error {
+// Sync returns once all that was added before it is durable.
+func (o *Outbox) Sync(ctx context.Context) error {
 	durable := make(chan struct{})
-	o.Add(func(c *Checkpoint) {
-		fill(c)
-		c.OnceDurable(func() { close(durable) })
-	})
+	o.Add(func(c *Checkpoint) { c.OnceDurable(func() { close(durable) }) })
 	o.Hurry()
 	select {
 	case <-durable:
@@ -109,7 +135,7 @@ func (o *Outbox) Take() *Checkpoint {
 	c := o.next
 	o.next = nil
 	if c == nil {
-		return newCheckpoint()
+		return NewCheckpoint()
 	}
 	return c
 }

@@ -13,7 +13,6 @@ import (
 	"time"
 
 	"github.com/thicket-graph/thicket/daemon"
-	"github.com/thicket-graph/thicket/internal/rings"
 	"github.com/thicket-graph/thicket/maintain"
 	"github.com/thicket-graph/thicket/querysock"
 )
@@ -113,7 +112,7 @@ func newSite(t *testing.T) *site {
 	config := daemon.Config{
 		Data: filepath.Join(folder, "data"), Socket: filepath.Join(folder, "sock"),
 		Engine:      maintain.Config{Indexes: maintain.AllIndexes},
-		DetectRings: true, RingsCPU: 1, Alerts: daemon.AlertSettings{Score: rings.DefaultScore},
+		DetectRings: true, RingsCPU: 1,
 	}
 	return &site{Client: querysock.NewClient(config.Socket), t: t, config: config}
 }
