@@ -12,7 +12,7 @@ func TestBacklogStopsNearMaxEdges(t *testing.T) {
 	topic.Write(0, block("ring", 20, 2500, 100)...)
 	r := start(t, config)
 	eventually(t, "the graph is full", func() bool { return r.status().Edges >= config.MaxEdges })
-	if edges := r.status().Edges; edges > config.MaxEdges+2*updatesPerPart {
+	if edges := r.status().Edges; edges > config.MaxEdges+2*4096 {
 		t.Errorf("the graph went on to %d edges", edges)
 	}
 }

@@ -34,7 +34,7 @@ func (g *graph) collectGraph(s scrape) {
 	state, stats := g.engine.State(), g.engine.Stats()
 	s.gauge("vertices", "Vertices with a live edge.", float64(state.Vertices))
 	s.gauge("edges", "Live edges.", float64(state.Edges))
-	s.gauge("max_edges", "The number of live edges at which updates stop.", float64(g.config.MaxEdges))
+	g.writer.collect(s)
 	if !state.Clock.IsZero() {
 		s.gauge("clock_seconds", "The graph's clock, in Unix time.", float64(state.Clock.UnixMilli())/1e3)
 	}

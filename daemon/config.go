@@ -6,11 +6,13 @@ import (
 	"io/fs"
 	"net/http"
 	"os"
+	"slices"
 	"time"
 
 	"go.uber.org/zap"
 
 	"github.com/thicket-graph/thicket/ingest"
+	"github.com/thicket-graph/thicket/internal/machine"
 	"github.com/thicket-graph/thicket/maintain"
 )
 
@@ -52,6 +54,7 @@ type Config struct {
 	MaxSkew         time.Duration // how far past the wall clock an update's time may be
 	Idle            time.Duration // after this much silence the clock runs at wall speed; 0 for never
 	MaxEdges        int           // ingestion stops at this many live edges
+	MaxMemory       int64         // it also stops before the process would need more bytes; 0 for what the machine or cgroup has
 
 	DetectRings   bool
 	RingsCPU      float64 // the share of one core that detection may take
@@ -76,7 +79,7 @@ func (c *Config) complete() error {
 	switch {
 	case c.Data == "" || c.Socket == "":
 		return errors.New("a daemon needs a folder for its store and a path for its socket")
-	case min(c.CheckpointEvery, c.MaxSkew, c.Idle, c.HistoryEvery, c.HistoryKeep, c.CasesKeep) < 0 || c.MaxEdges < 0:
+	case min(c.CheckpointEvery, c.MaxSkew, c.Idle, c.HistoryEvery, c.HistoryKeep, c.CasesKeep) < 0 || c.MaxEdges < 0 || c.MaxMemory < 0:
 		return errors.New("durations and limits cannot be negative")
 	case (c.Listen == "") != (c.Tokens == ""):
 		return errors.New("--listen and --tokens need each other")
@@ -84,7 +87,7 @@ func (c *Config) complete() error {
 		return errors.New("--listen-cert and --listen-key need each other, and --listen")
 	case !(0 <= c.RingsCPU && c.RingsCPU <= 1):
 		return errors.New("ring detection takes between 0 and 1 cores")
-	case c.AlertsTopic != "" && (c.Kafka == nil || c.Kafka.Topic == c.AlertsTopic):
+	case c.AlertsTopic != "" && (c.Kafka == nil || slices.Contains(c.Kafka.AllTopics(), c.AlertsTopic)):
 		return errors.New("the alerts topic must be another topic on the cluster that updates come from")
 	case len(c.Influence) > 0 && c.Engine.Influence != maintain.Given:
 		return errors.New("influence values need the kind of influence to be given")
@@ -94,6 +97,7 @@ func (c *Config) complete() error {
 	c.CheckpointEvery = cmp.Or(c.CheckpointEvery, DefaultCheckpointEvery)
 	c.MaxSkew = cmp.Or(c.MaxSkew, DefaultMaxSkew)
 	c.MaxEdges = cmp.Or(c.MaxEdges, DefaultMaxEdges)
+	c.MaxMemory = cmp.Or(c.MaxMemory, machine.Memory())
 	c.RingsCPU = cmp.Or(c.RingsCPU, DefaultRingsCPU)
 	c.HistoryEvery = cmp.Or(c.HistoryEvery, DefaultHistoryEvery)
 	c.HistoryKeep = cmp.Or(c.HistoryKeep, DefaultHistoryKeep)

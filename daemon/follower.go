@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -13,10 +14,11 @@ import (
 type budget struct {
 	share   float64 // of one core
 	settles bool    // it goes over that share to catch up with a stream that has gone quiet
+	inBuild bool    // a build of the indexes does its job too
 }
 
 var (
-	pageRankBudget = budget{share: 0.1, settles: true}
+	pageRankBudget = budget{share: 0.1, settles: true, inBuild: true}
 	densestBudget  = budget{share: 0.05, settles: true}
 )
 
@@ -38,6 +40,7 @@ type follower struct {
 	job     job
 	seconds prometheus.Counter
 	changed chan struct{}
+	built   atomic.Int64 // how long a build took, until the follower has counted it
 }
 
 func newFollower(b budget, job job, seconds prometheus.Counter) *follower {
@@ -47,6 +50,13 @@ func newFollower(b budget, job job, seconds prometheus.Counter) *follower {
 }
 
 func (f *follower) wake() { signal(f.changed) }
+
+// noteBuild counts a build as a run, if it was one.
+func (f *follower) noteBuild(took time.Duration) {
+	if f.inBuild {
+		f.built.Store(int64(took))
+	}
+}
 
 func (f *follower) run(ctx context.Context) error {
 	var (
@@ -58,6 +68,9 @@ func (f *follower) run(ctx context.Context) error {
 		case <-f.changed:
 		case <-ctx.Done():
 			return nil
+		}
+		if built := time.Duration(f.built.Swap(0)); built > 0 {
+			took, allowed = built, time.Now().Add(time.Duration(float64(built)/f.share)-built)
 		}
 		if !f.rest(ctx, allowed, max(2*took, leastQuiet)) {
 			return nil

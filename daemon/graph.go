@@ -5,6 +5,7 @@ import (
 	"context"
 	"net/http"
 	"os"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -84,7 +85,7 @@ func (g *graph) run(ctx context.Context) error {
 		g.handler.SetEngine(g.engine)
 		g.announce()
 	}
-	err = cmp.Or(unlessCancelled(ctx, err), group.Wait())
+	err = cmp.Or(unlessCancelled(ctx, err), group.Wait(), g.writer.close())
 	if g.store != nil {
 		err = cmp.Or(err, g.store.Close())
 	}
@@ -97,7 +98,7 @@ func (g *graph) start(ctx context.Context, group *errgroup.Group) {
 	}
 	follow := func(name string, budget budget, job job) *follower {
 		f := newFollower(budget, job, g.metrics.background.WithLabelValues(name))
-		g.writer.followers = append(g.writer.followers, f)
+		g.writer.lead(f)
 		run(f.run)
 		return f
 	}
@@ -113,22 +114,13 @@ func (g *graph) start(ctx context.Context, group *errgroup.Group) {
 	}
 	run(g.scrubber.run)
 	run(g.reporter.term.courier.Run)
-
-	// The consumer outlives the writer, to pass the last checkpoint on to its group.
-	reading, stopReading := context.WithCancel(context.WithoutCancel(ctx))
-	if g.topic != nil {
-		group.Go(func() error { return g.topic.consumer.Run(reading) })
-	}
-	group.Go(func() error {
-		defer stopReading()
-		return g.writer.run(ctx)
-	})
+	group.Go(func() error { return g.writer.run(ctx) })
 }
 
 func (g *graph) announce() {
 	c, state, source := &g.config, g.engine.State(), zap.String("updates", "socket")
 	if c.Kafka != nil {
-		source = zap.String("topic", c.Kafka.Topic)
+		source = zap.String("topic", strings.Join(c.Kafka.AllTopics(), ","))
 	}
 	c.Log.Info("ready", zap.String("socket", c.Socket), zap.String("data", c.Data), source,
 		zap.Uint64("seq", state.Seq), zap.Int("edges", state.Edges))

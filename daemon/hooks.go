@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io/fs"
+	"strings"
 	"syscall"
 
 	"go.uber.org/zap"
@@ -25,7 +26,7 @@ func (g *graph) hooks() querysock.Options {
 		Backup:  g.backup,
 		Updates: func(ctx context.Context, body []byte) (querysock.Receipt, error) {
 			if g.intake == nil {
-				return querysock.Receipt{}, querysock.Errorf(querysock.CodeWrongMode, "this daemon reads topic %q: send updates there", g.config.Kafka.Topic)
+				return querysock.Receipt{}, querysock.Errorf(querysock.CodeWrongMode, "this daemon reads topic %q: send updates there", strings.Join(g.config.Kafka.AllTopics(), ","))
 			}
 			return g.intake.take(ctx, body)
 		},
@@ -70,6 +71,7 @@ func (g *graph) addStatus(s *querysock.Status) {
 	if g.topic != nil {
 		g.topic.addStatus(s)
 	}
+	g.writer.addStatus(s)
 }
 
 // backup copies a checkpoint that has every update applied before the call.

@@ -37,6 +37,7 @@ func (g *graph) load(ctx context.Context) (err error) {
 	if g.engine, err = restore(ctx, c.Engine, g.store.Graph()); err != nil {
 		return err
 	}
+	expired := saved.progress.Edges - g.engine.Applied().Edges
 	if settings.InfluenceDigest != saved.settings.InfluenceDigest {
 		if err := g.engine.Preset(influenceUpdates(c.Influence)); err != nil {
 			return err
@@ -46,6 +47,9 @@ func (g *graph) load(ctx context.Context) (err error) {
 	if err := g.assembleInput(saved); err != nil {
 		return err
 	}
+	if err := g.writer.prime(ctx); err != nil {
+		return err
+	}
 	if err := g.assembleFindings(saved); err != nil {
 		return err
 	}
@@ -53,7 +57,7 @@ func (g *graph) load(ctx context.Context) (err error) {
 	if err := g.store.AllowWrites(); err != nil {
 		return err
 	}
-	if err := g.backUpBeforeExpiry(saved.progress.Edges); err != nil {
+	if err := g.backUpBeforeExpiry(expired, saved.progress.Edges); err != nil {
 		return err
 	}
 	g.outbox.Add(func(c *outbox.Checkpoint) { c.Note(settingsNote, settings) })
@@ -61,8 +65,7 @@ func (g *graph) load(ctx context.Context) (err error) {
 }
 
 // backUpBeforeExpiry lets a mistyped window be undone. The store still has all its edges.
-func (g *graph) backUpBeforeExpiry(stored int) error {
-	expired := stored - g.engine.State().Edges
+func (g *graph) backUpBeforeExpiry(expired, stored int) error {
 	if expired <= stored/20 {
 		return nil
 	}
@@ -87,7 +90,7 @@ func (g *graph) assembleInput(saved *notes) (err error) {
 	g.writer = newWriter(writerEnv{
 		engine: g.engine, store: g.store, outbox: g.outbox, topic: g.topic, log: c.Log,
 		guard:           clockguard.New(c.Engine, saved.clock),
-		checkpointEvery: c.CheckpointEvery, idleAfter: c.Idle, maxEdges: c.MaxEdges,
+		checkpointEvery: c.CheckpointEvery, idleAfter: c.Idle, maxEdges: c.MaxEdges, maxMemory: c.MaxMemory,
 		batchSize: g.metrics.batchSize, checkpointSeconds: g.metrics.checkpointSeconds,
 	}, saved.progress)
 	if c.Kafka == nil {
@@ -164,10 +167,11 @@ func (g *graph) noteCore(core *querysock.Core) error {
 	return g.tracking.trackDensity(core)
 }
 
+// restore returns an engine whose indexes are still to be built.
 func restore(ctx context.Context, config maintain.Config, pages iter.Seq2[maintain.Changes, error]) (*maintain.Engine, error) {
 	var engine *maintain.Engine
 	err := abandonOnCancel(ctx, func() (err error) {
-		engine, err = maintain.Restore(config, pages)
+		engine, err = maintain.RestoreDeferred(config, pages)
 		return err
 	})
 	if err != nil {

@@ -41,6 +41,9 @@ func Verify(ctx context.Context, folder string) (querysock.Verdict, error) {
 			}
 		}
 	})
+	if err == nil {
+		err = abandonOnCancel(ctx, func() error { return engine.CatchUp(ctx) })
+	}
 	if err != nil {
 		return querysock.Verdict{}, err
 	}

@@ -1,18 +1,21 @@
 // The writer is the only goroutine that changes the graph.
 //
-// It applies whatever is queued as one batch, so a backlog gets large batches and a quiet stream gets low
-// latency. Between two batches the graph, the topic's positions and the outbox agree, and that is where it cuts a
+// It takes whatever is queued as one batch, and applies that in slices of a few milliseconds, so that readers get
+// in between. When it is far behind it leaves the indexes until the end (backlog.go).
+//
+// Between two batches the graph, the topic's positions and the outbox agree, and that is where it cuts a
 // checkpoint. Another goroutine commits the checkpoint while the writer goes on, and there is one commit at a
 // time, so requests that come during a sync share the next. A request is answered only once it is durable.
 //
-// Input waits in two cases: for a commit, if too many changes are unsaved; and for good, once the graph is full.
+// Input waits in three cases: for a commit, if too many changes are unsaved; for a build; and while the graph is
+// full (writer_room.go).
 
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"sync"
 	"time"
 
@@ -28,7 +31,7 @@ import (
 )
 
 const (
-	// maxBatch is where the writer stops adding queued updates to a batch. Queries wait for a batch.
+	// maxBatch is where the writer stops adding queued updates to a batch.
 	maxBatch = 1 << 16
 	// maxUnsaved is how many changed records bring a checkpoint forward, or hold up input while one is written.
 	maxUnsaved = 1 << 18
@@ -49,6 +52,7 @@ type writerEnv struct {
 
 	checkpointEvery, idleAfter   time.Duration
 	maxEdges                     int
+	maxMemory                    int64
 	batchSize, checkpointSeconds prometheus.Observer
 }
 
@@ -59,10 +63,16 @@ type writer struct {
 	stopped   chan struct{}
 	followers []*follower
 
-	batch   []maintain.Update
-	waiting []*request // taken, and not yet in a checkpoint
-	idle    idleClock
-	earlier querysock.Skipped // before this run
+	batch       []maintain.Update
+	waiting     []*request // taken, and not yet in a checkpoint
+	idle        idleClock
+	earlier     querysock.Skipped // before this run
+	room        room
+	pace        pace
+	catchUp     *catchUp         // nil while the indexes follow each batch
+	built       chan error       // nil unless the indexes are being built
+	stopReading func() error     // nil until the topic is being read
+	saved       maintain.Changes // the last checkpoint's seq, clock and pair
 
 	dirty     bool       // there is input that no checkpoint has
 	due       bool       // cut a checkpoint as soon as the store is free
@@ -74,7 +84,9 @@ type writer struct {
 
 // writerStatus is what other goroutines may know of the writer.
 type writerStatus struct {
-	full           error  // why input has stopped, if it has
+	full           error // why input has stopped, if it has
+	edgeLimit      int
+	catchUp        *catchUp
 	held           uint64 // updates whose times were held back, in this run
 	checkpointSeq  uint64
 	checkpointTime time.Time
@@ -83,16 +95,43 @@ type writerStatus struct {
 
 func newWriter(env writerEnv, saved progress) *writer {
 	w := &writer{writerEnv: env, errands: make(chan func()), requests: make(chan *request), stopped: make(chan struct{}), earlier: saved.Skipped}
-	w.idle.after = env.idleAfter
-	w.idle.heard(time.Now(), env.engine.State().Clock)
-	w.checkRoom(env.engine.State())
+	w.idle.after, w.room = env.idleAfter, room{maxEdges: env.maxEdges, maxMemory: env.maxMemory}
+	w.idle.heard(time.Now(), env.engine.Applied().Clock)
+	w.checkRoom()
 	return w
+}
+
+// startReading starts the topic's consumer, unless there is none or it runs already.
+// It runs until close, to pass the last checkpoint on to its group.
+func (w *writer) startReading(ctx context.Context) {
+	if w.topic == nil || w.stopReading != nil {
+		return
+	}
+	ctx, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	ended := make(chan error, 1)
+	go func() { ended <- w.topic.consumer.Run(ctx) }()
+	w.stopReading = sync.OnceValue(func() error {
+		cancel()
+		return <-ended
+	})
+}
+
+// close stops the consumer, and returns its error if it has failed.
+func (w *writer) close() error {
+	if w == nil || w.stopReading == nil {
+		return nil
+	}
+	return w.stopReading()
 }
 
 func (w *writer) run(ctx context.Context) error {
 	defer close(w.stopped)
-	checkpoints := time.NewTicker(w.checkpointEvery)
-	defer checkpoints.Stop()
+	w.startReading(ctx)
+	return cmp.Or(w.loop(ctx), w.close())
+}
+
+func (w *writer) loop(ctx context.Context) error {
+	checkpoints, feedChecks := time.Tick(w.checkpointEvery), time.Tick(feedCheckEvery)
 	var idleTicks <-chan time.Time
 	if w.idleAfter > 0 {
 		idleTicks = time.Tick(w.idle.period())
@@ -106,46 +145,57 @@ func (w *writer) run(ctx context.Context) error {
 			if full := w.status().full; full != nil {
 				r.done <- full
 			} else {
-				err = w.applyRequests(r)
+				err = w.applyRequests(ctx, r)
 			}
 		case batch, open := <-batches:
 			if !open {
 				return w.finish()
 			}
-			err = w.applyRecords(batch)
-		case errand := <-w.errands:
+			err = w.applyRecords(ctx, batch)
+		case errand := <-when(w.catchUp == nil, w.errands):
 			errand()
 			w.changed()
 			w.due = true
 		case now := <-idleTicks:
 			w.runClock(now)
-		case now := <-checkpoints.C:
-			w.due = w.due || w.dirty || !w.outbox.Empty()
-			if !w.due && w.committed == nil {
-				w.publish(func(s *writerStatus) { s.savedAt = now })
-			}
+		case now := <-checkpoints:
+			w.tick(now)
+		case <-when(w.feeding(), feedChecks):
 		case <-w.outbox.Urgent():
 			w.due = true
 		case err = <-w.committed:
 			w.committed = nil
+		case err = <-w.built:
+			err = unlessCancelled(ctx, w.endBuild(err))
 		case <-w.store.Failed():
 			err = w.store.Err()
 		case <-ctx.Done():
 			return w.finish()
 		}
+		if err == nil && w.feeding() && w.fedEnough() {
+			err = w.saveAndBuild(ctx)
+		}
 		if err != nil {
 			return err
 		}
-		if w.committed == nil && (w.due || w.engine.Unsaved() >= maxUnsaved) {
-			w.startCheckpoint()
-		}
+		w.checkpointIfDue()
 	}
+}
+
+// when returns a channel, or if it is not to be read one that never yields.
+func when[T any](wanted bool, c <-chan T) <-chan T {
+	if !wanted {
+		return nil
+	}
+	return c
 }
 
 // inputs returns the channels to read from, which are nil while input must wait.
 func (w *writer) inputs() (<-chan *request, <-chan ingest.Batch) {
 	switch {
-	case w.committed != nil && w.engine.Unsaved() >= maxUnsaved:
+	case w.catchUp != nil && !w.feeding():
+		return nil, nil
+	case w.catchUp == nil && w.committed != nil && w.engine.Unsaved() >= maxUnsaved:
 		return nil, nil
 	case w.topic == nil:
 		return w.requests, nil
@@ -155,29 +205,41 @@ func (w *writer) inputs() (<-chan *request, <-chan ingest.Batch) {
 	return nil, w.topic.consumer.Batches()
 }
 
-func (w *writer) applyRecords(first ingest.Batch) error {
-	taken, count := w.gatherRecords(first), 0
-	for _, b := range taken {
-		count += len(b.Updates)
+func (w *writer) tick(now time.Time) {
+	w.due = w.due || w.dirty || !w.outbox.Empty()
+	if !w.due && w.committed == nil {
+		w.publish(func(s *writerStatus) { s.savedAt = now })
 	}
-	w.batch = slices.Grow(w.batch, count)
-	for i := range taken {
-		w.batch, taken[i].Updates = append(w.batch, taken[i].Updates...), nil
+	w.checkRoom()
+	w.giveBack()
+}
+
+func (w *writer) applyRecords(ctx context.Context, b ingest.Batch) error {
+	// The store must have what readers see, and that includes where the topic starts.
+	if w.catchUp == nil && w.topic.placed.Load() && len(b.Updates) > leastSlice && w.shouldDefer(w.behind()) {
+		if err := w.checkpointNow(); err != nil {
+			return err
+		}
+		w.deferIndexes()
+		w.log.Info("far behind the topic: answers stand still until its records are read and indexed", zap.Int("records", w.behind()))
 	}
-	held, err := w.applyBatch(func(int) {})
-	w.due = w.due || len(held) > 0 // that hangs on the wall clock
-	for _, b := range taken {      // only now, so that a lag of 0 means visible
-		// After a crash, a record that was too new might be accepted, and --from latest would mean
-		// a later place. Store both now.
-		w.due = w.topic.advance(b) || !w.topic.placed.Load() || w.due
+	w.batch = b.Updates
+	held, err := w.applyBatch(ctx, func(int) {})
+	// After a crash, a record that was held back or too new might be accepted, and --from latest would mean
+	// a later place. Store both now. The positions move only now, so that a lag of 0 means visible.
+	w.due = w.topic.advance(b) || len(held) > 0 || w.due
+	if w.feeding() {
+		w.noteFed()
+	} else if err == nil && !w.topic.placed.Load() {
+		err = w.checkpointNow()
 	}
 	return err
 }
 
 // runClock moves the clock if the stream is idle. No replay would repeat the move, so it is stored at once.
 func (w *writer) runClock(now time.Time) {
-	if w.status().full != nil || w.topic != nil && !w.topic.caughtUp() {
-		w.idle.heard(now, w.engine.State().Clock)
+	if w.status().full != nil || w.catchUp != nil || w.topic != nil && !w.topic.caughtUp() {
+		w.idle.heard(now, w.engine.Applied().Clock)
 	} else if clock, running := w.idle.at(now); running {
 		w.engine.Advance(clock.UnixNano())
 		w.changed()
@@ -186,33 +248,63 @@ func (w *writer) runClock(now time.Time) {
 }
 
 // applyBatch returns the indexes of the updates whose times were held back, and calls outdated with others.
-func (w *writer) applyBatch(outdated func(update int)) (held []int, err error) {
+func (w *writer) applyBatch(ctx context.Context, outdated func(update int)) (held []int, err error) {
 	w.dirty = true
 	if len(w.batch) == 0 { // positions can move without updates
 		return nil, nil
 	}
-	review := w.guard.Review(w.batch, w.engine.State(), time.Now())
+	review := w.guard.Review(w.batch, w.engine.Applied(), time.Now())
 	w.report(review)
 	if len(review.Due) > 0 {
 		if err := w.engine.Preset(review.Due); err != nil {
 			return nil, fmt.Errorf("the engine refused updates that had been held back: %w", err)
 		}
 	}
-	if err := w.engine.ApplyNoting(w.batch, outdated); err != nil {
-		return nil, fmt.Errorf("the engine refused updates that had been checked: %w", err)
+	if err := w.applySlices(ctx, outdated); err != nil {
+		return nil, err
 	}
 	w.batchSize.Observe(float64(len(w.batch)))
-	clear(w.batch) // its IDs hold on to whole requests and fetches
-	w.batch = w.batch[:0]
-	if cap(w.batch) > 4*maxBatch {
-		w.batch = nil
-	}
+	w.batch = nil // its IDs hold on to whole requests and fetches
 
-	state := w.engine.State()
-	w.idle.heard(time.Now(), state.Clock)
-	w.checkRoom(state)
-	w.changed()
+	w.idle.heard(time.Now(), w.engine.Applied().Clock)
+	w.checkRoom()
+	if w.catchUp == nil {
+		w.changed()
+	}
 	return review.Held, nil
+}
+
+// applySlices applies the batch. If the rest of it turns out to be worth a build, it makes one: at once for
+// requests, whose receipts say that they are visible, and for a topic when its backlog is over.
+func (w *writer) applySlices(ctx context.Context, outdated func(update int)) error {
+	for done := 0; done < len(w.batch); {
+		slice := w.batch[done:]
+		if w.catchUp == nil && len(slice) > leastSlice && w.shouldDefer(len(slice)) {
+			w.deferIndexes()
+		}
+		if w.catchUp == nil {
+			slice = slice[:min(len(slice), w.pace.slice())]
+		}
+		start := time.Now()
+		if err := w.engine.ApplyNoting(slice, func(i int) { outdated(done + i) }); err != nil {
+			return fmt.Errorf("the engine refused updates that had been checked: %w", err)
+		}
+		if w.catchUp == nil {
+			w.pace.noteSlice(len(slice), time.Since(start))
+		}
+		done += len(slice)
+	}
+	if w.topic != nil || w.catchUp == nil {
+		return nil
+	}
+	w.startBuild(context.WithoutCancel(ctx))
+	return w.endBuild(<-w.built)
+}
+
+// lead has f woken after each change. It comes before run.
+func (w *writer) lead(f *follower) {
+	w.followers = append(w.followers, f)
+	f.noteBuild(w.pace.buildTime)
 }
 
 func (w *writer) changed() {
@@ -223,25 +315,13 @@ func (w *writer) changed() {
 
 func (w *writer) report(review clockguard.Review) {
 	if review.Jumps > 0 {
-		w.log.Warn("the clock jumped by more than a window, which expires every edge", zap.Time("from", w.engine.State().Clock))
+		w.log.Warn("the clock jumped by more than a window, which expires every edge", zap.Time("from", w.engine.Applied().Clock))
 	}
 	if len(review.Held) > 0 {
 		w.log.Warn("some updates are so far ahead that they would expire much of the window: they take effect at the clock's time until more agree",
-			zap.Int("updates", len(review.Held)), zap.Time("clock", w.engine.State().Clock))
+			zap.Int("updates", len(review.Held)), zap.Time("clock", w.engine.Applied().Clock))
 		w.publish(func(s *writerStatus) { s.held += uint64(len(review.Held)) })
 	}
-}
-
-// checkRoom stops input for good once the graph is at its limit.
-func (w *writer) checkRoom(state maintain.State) {
-	if state.Edges < w.maxEdges {
-		return
-	}
-	full := querysock.Errorf(querysock.CodeUnready, "the graph has %d edges and --max-edges is %d, so updates have stopped: "+
-		"restart with a higher limit or a shorter --window", state.Edges, w.maxEdges)
-	w.log.Error(full.Error())
-	w.publish(func(s *writerStatus) { s.full = full })
-	w.due = true
 }
 
 func (w *writer) status() writerStatus {

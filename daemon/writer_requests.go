@@ -44,9 +44,13 @@ func (w *writer) submit(ctx context.Context, updates []maintain.Update) (queryso
 
 // gatherRequests takes first, and then whatever else is queued, while the batch has room.
 func (w *writer) gatherRequests(first *request) (taken []*request) {
-	room := min(maxBatch, w.maxEdges-w.engine.State().Edges)
+	room := min(maxBatch, w.status().edgeLimit-w.engine.Applied().Edges)
 	for r := first; ; {
-		w.batch = append(w.batch, r.updates...)
+		if w.batch == nil {
+			w.batch = r.updates
+		} else {
+			w.batch = append(w.batch, r.updates...)
+		}
 		r.updates, r.end = nil, len(w.batch)
 		taken = append(taken, r)
 		if len(w.batch) >= room {
@@ -60,12 +64,12 @@ func (w *writer) gatherRequests(first *request) (taken []*request) {
 	}
 }
 
-func (w *writer) applyRequests(first *request) error {
+func (w *writer) applyRequests(ctx context.Context, first *request) error {
 	taken := w.gatherRequests(first)
 	receiptOf := func(update int) *querysock.Receipt {
 		return &taken[sort.Search(len(taken), func(i int) bool { return taken[i].end > update })].receipt
 	}
-	held, err := w.applyBatch(func(update int) { receiptOf(update).Outdated++ })
+	held, err := w.applyBatch(ctx, func(update int) { receiptOf(update).Outdated++ })
 	for _, update := range held {
 		receiptOf(update).Held++
 	}
@@ -77,7 +81,7 @@ func (w *writer) applyRequests(first *request) error {
 	return err
 }
 
-// between has the writer call f between two batches, and returns once it has.
+// between has the writer call f between two batches, and returns once it has. That waits for a catch-up to end.
 func (w *writer) between(ctx context.Context, f func()) error {
 	done := make(chan struct{})
 	select {

@@ -172,6 +172,8 @@ type Status struct {
 	CheckpointTime *time.Time  `json:"checkpoint_time"` // on the wall clock
 	Topic          string      `json:"topic,omitempty"`
 	Partitions     []Partition `json:"partitions"`
+	EdgeLimit      int         `json:"edge_limit,omitempty"` // where updates stop, by --max-edges or for lack of memory
+	CatchUp        *CatchUp    `json:"catch_up,omitempty"`
 	// Throttled is how long a broker's quota last held the daemon back, if it did in the last minute.
 	Throttled float64 `json:"throttled_seconds,omitempty"`
 }

@@ -31,11 +31,66 @@ func (s *Store) commitBulk(db *pebble.DB, c *Checkpoint, small map[string][]byte
 		return err
 	}
 	table := sstable.NewWriter(objstorageprovider.NewFileWritable(file), options.MakeWriterOptions(0, db.TableFormat()))
-	err = c.write(table, small, lastByKey(c.Graph.Pairs, comparePairs), lastByKey(c.Graph.Vertices, compareVertices))
+	pairs, vertices := lastByKey(c.Graph.Pairs, comparePairs), lastByKey(c.Graph.Vertices, compareVertices)
+	if c.Sorted != nil {
+		pages := pageReader{}
+		var stop func()
+		pages.next, stop = iter.Pull(c.Sorted)
+		defer stop()
+		pairs, vertices = overlay(pairs, pages.pairs, comparePairs), overlay(vertices, pages.vertices, compareVertices)
+	}
+	err = c.write(table, small, pairs, vertices)
 	if err := errors.Join(err, table.Close()); err != nil {
 		return err
 	}
 	return db.Ingest(context.Background(), []string{s.path(bulkFile)})
+}
+
+// pageReader splits pages in which all pairs come before all vertices.
+type pageReader struct {
+	next func() (maintain.Changes, bool)
+	page maintain.Changes
+}
+
+func (r *pageReader) pairs(yield func(*maintain.PairState) bool) {
+	for more := true; more; r.page, more = r.next() {
+		for i := range r.page.Pairs {
+			if !yield(&r.page.Pairs[i]) {
+				return
+			}
+		}
+		if len(r.page.Vertices) > 0 {
+			return
+		}
+	}
+}
+
+func (r *pageReader) vertices(yield func(*maintain.VertexState) bool) {
+	for more := true; more; r.page, more = r.next() {
+		for i := range r.page.Vertices {
+			if !yield(&r.page.Vertices[i]) {
+				return
+			}
+		}
+	}
+}
+
+// overlay merges two sorted series. Of two records with one key, it gives only the upper.
+func overlay[T any](lower, upper iter.Seq[*T], compare func(a, b *T) int) iter.Seq[*T] {
+	return func(yield func(*T) bool) {
+		rest := slices.Collect(lower)
+		for record := range upper {
+			for ; len(rest) > 0 && compare(rest[0], record) <= 0; rest = rest[1:] {
+				if compare(rest[0], record) < 0 && !yield(rest[0]) {
+					return
+				}
+			}
+			if !yield(record) {
+				return
+			}
+		}
+		slices.Values(rest)(yield)
+	}
 }
 
 // lastByKey gives the last record of each key, in the order of their keys.

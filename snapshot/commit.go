@@ -34,7 +34,9 @@ type Entry struct {
 
 // Checkpoint is what has changed since the one before it.
 type Checkpoint struct {
-	Graph    maintain.Changes
+	Graph maintain.Changes
+	// Sorted has more records, which apply after Graph's, as from [maintain.Engine.TakeSortedChanges]. It may be nil.
+	Sorted   iter.Seq[maintain.Changes]
 	Notes    map[string][]byte // each replaces the note of its name
 	Entries  []Entry
 	KeepFrom map[Log]int64 // a log loses its entries before this position
@@ -48,7 +50,7 @@ func (s *Store) Commit(c *Checkpoint) error {
 			return errors.New("the store is read-only")
 		}
 		write := commitBatch
-		if c.size() > s.maxBatchBytes {
+		if c.Sorted != nil || c.size() > s.maxBatchBytes {
 			write = s.commitBulk
 		}
 		if err := write(db, c, c.smallRecords(s.number.Load()+1)); err != nil {

@@ -44,7 +44,7 @@ SIGTERM checkpoints and stops it. SIGHUP reloads --ignore, --labels, --tokens an
 		}
 		config.Ready = func() { notifySystemd(config.Log, systemd.SdNotifyReady) }
 		defer context.AfterFunc(cmd.Context(), func() { notifySystemd(config.Log, systemd.SdNotifyStopping) })()
-		tuneRuntime()
+		tuneRuntime(config.MaxMemory)
 		return daemon.Run(cmd.Context(), config)
 	}
 	return cmd

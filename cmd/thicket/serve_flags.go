@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"net"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -46,6 +47,7 @@ func addServeFlags(cmd *cobra.Command) *serveFlags {
 	addDurationFlag(cmd, &c.Idle, "idle", 0, "after this much silence, let the clock run at wall speed (default never)")
 	addDurationFlag(cmd, &c.MaxSkew, "max-skew", daemon.DefaultMaxSkew, "reject a time this far past the wall clock")
 	flags.IntVar(&c.MaxEdges, "max-edges", daemon.DefaultMaxEdges, "stop taking updates at this many live edges")
+	flags.Var((*byteSize)(&c.MaxMemory), "max-memory", "stop taking updates before the daemon needs more, such as 16GiB (default: the machine's or cgroup's)")
 	addDurationFlag(cmd, &c.CheckpointEvery, "checkpoint-every", daemon.DefaultCheckpointEvery, "how often to store progress through Kafka")
 	flags.BoolVar(&c.AcceptChange, "accept-change", false, "go on from a store made with a shorter window, other repeats or another source")
 
@@ -116,7 +118,7 @@ func checkServeConfig(c *daemon.Config) error {
 		return nil
 	case c.Kafka == nil:
 		return usagef("--alerts-topic needs --brokers and --topic")
-	case c.AlertsTopic == c.Kafka.Topic:
+	case slices.Contains(c.Kafka.AllTopics(), c.AlertsTopic):
 		return usagef("--alerts-topic must differ from --topic")
 	}
 	return checkTopicName("alerts-topic", c.AlertsTopic)

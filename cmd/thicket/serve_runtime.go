@@ -1,10 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"os"
 	"runtime"
 	"runtime/debug"
-	"runtime/metrics"
+
+	"github.com/thicket-graph/thicket/internal/machine"
 )
 
 // A collection starts once the heap has grown by this share of what is live, or by this many bytes if
@@ -15,7 +17,10 @@ const (
 )
 
 // tuneRuntime fits Go's runtime to a daemon, where the user's variables leave it open.
-func tuneRuntime() {
+func tuneRuntime(maxMemory int64) {
+	if limit := cmp.Or(maxMemory, machine.Memory()); limit > 0 && os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(limit / 10 * 9)
+	}
 	if os.Getenv("GOGC") == "" {
 		paceCollector()
 	}
@@ -23,9 +28,7 @@ func tuneRuntime() {
 
 // paceCollector sets the collector's percentage from the live heap, now and after every collection.
 func paceCollector() {
-	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	metrics.Read(live)
 	const leastHeap = 4 << 20 // the runtime scales this by the percentage too
-	debug.SetGCPercent(max(leastGCPercent, int(100*leastGCBytes/max(live[0].Value.Uint64(), leastHeap))))
+	debug.SetGCPercent(max(leastGCPercent, int(100*leastGCBytes/max(machine.LiveHeap(), leastHeap))))
 	runtime.AddCleanup(new(*int), func(struct{}) { paceCollector() }, struct{}{})
 }

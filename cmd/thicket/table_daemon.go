@@ -16,6 +16,9 @@ func (t *table) status(s *querysock.Status) {
 		t.row("ready", "no: "+s.Problem)
 	}
 	t.row("updates", s.Seq)
+	if c := s.CatchUp; c != nil {
+		t.row("catching up", fmt.Sprintf("%s: at update %d, with %d records and about %.0f s to go", c.Stage, c.Seq, c.Behind, c.SecondsLeft))
+	}
 	t.row("clock", s.Time)
 	t.row("vertices", s.Vertices)
 	t.row("edges", s.Edges)

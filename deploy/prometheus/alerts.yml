@@ -38,8 +38,8 @@ groups:
 
       - alert: ThicketFallingBehind
         expr: |
-          sum without (partition) (thicket_kafka_lag) > 100000
-          and sum without (partition) (deriv(thicket_kafka_lag[5m])) >= 0
+          sum without (partition, topic) (thicket_kafka_lag) > 100000
+          and sum without (partition, topic) (deriv(thicket_kafka_lag[5m])) >= 0
         for: 10m
         labels: {severity: warning}
         annotations:
