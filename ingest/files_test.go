@@ -274,11 +274,11 @@ func TestLongColumnsOfNumbers(t *testing.T) {
 }
 
 func TestSummary(t *testing.T) {
-	text := "Payments\nnote;to;from;date;amount\nx;b;a;14.11.2023;1,5\nx;a;a;13.11.2023;2\nx;;a;15.11.2023;2\n"
+	text := "Payments\nnote;to;from;date;amount\nx;b;a;14.11.2023;1,5\nx;a;a;13.11.2023;2\nx;b;a;soon;2\n"
 	got := expectRead(t, options{SkipBad: true}, text, "a>a@1699833600*2 a>b@1699920000*1.5")
 	const want = "standard input: 2 rows of CSV with semicolons; dst=to src=from time=date weight=amount (ignored: note); decimal commas; " +
 		"day-first dates (UTC unless they say), 2023-11-13T00:00:00Z to 2023-11-14T00:00:00Z; sorted by time; 1 self-loop; " +
-		"1 line skipped as a title; 1 bad row skipped, the first at line 5: dst: missing"
+		"1 line skipped as a title; 1 bad row skipped, the first at line 5: time: \"soon\" is not a number or a date of a known spelling (--time-format takes a pattern)"
 	if got != want {
 		t.Errorf("\n got %s\nwant %s", got, want)
 	}

@@ -102,3 +102,6 @@ func remember[T any](known *map[string]T, word string, meaning T) {
 		(*known)[strings.Clone(word)] = meaning
 	}
 }
+
+// NamesKind reports whether a field of this name may tell kinds of event apart.
+func NamesKind(name string) bool { return maybeOp.MatchString(plain(name)) }

@@ -23,14 +23,29 @@ type reading struct {
 	layout     columns.Layout
 	numberMark columns.Mark // of weights and values
 	onlySigns  bool
+	onlyRow    bool
+	timed      bool
+	surveyed   *columns.Survey
+	filters    rowFilters
+	ops        columns.Ops
+
+	records *records // nil unless the rows go through a daemon's mapping
 
 	tally
-	first, last int64           // of the times that were kept
-	previous    int64           // the time of the row before
-	update      maintain.Update // reused, since Check would make each one escape to the heap
+	first, last int64             // of the times that were kept
+	previous    int64             // the time of the row before
+	updates     []maintain.Update // of the row at hand
 }
 
 func (r *reading) read(ctx context.Context) error {
+	if r.table.Objects && !r.Influence {
+		if err := r.probeRecords(); err != nil {
+			return err
+		}
+	}
+	if r.records != nil {
+		return r.convertAll(ctx)
+	}
 	if len(r.table.Names) == 0 {
 		return nil
 	}
@@ -38,6 +53,7 @@ func (r *reading) read(ctx context.Context) error {
 	if err != nil || rows == 0 {
 		return err
 	}
+	r.onlyRow = rows == 1 && r.table.Grows
 	if err := r.settle(survey); err != nil {
 		return err
 	}
@@ -46,8 +62,19 @@ func (r *reading) read(ctx context.Context) error {
 			return err
 		}
 	}
-	r.previous = maintain.Never
-	return r.scan(ctx, r.layout.Used(), r.convert)
+	return r.convertAll(ctx)
+}
+
+func (r *reading) convertAll(ctx context.Context) (err error) {
+	if r.records != nil {
+		err = r.convertRecords(ctx)
+	} else {
+		err = r.scan(ctx, append(r.layout.Used(), r.filters.columns()...), r.convert)
+	}
+	if errors.Is(err, errSeenEnough) {
+		return nil
+	}
+	return err
 }
 
 func (r *reading) scan(ctx context.Context, wanted []int, visit func(*table.Row) error) error {
@@ -74,13 +101,19 @@ func (r *reading) survey(ctx context.Context) (s *columns.Survey, rows int, err 
 		if err != nil {
 			return nil, 0, err
 		}
+		if err := r.filters.bind(&r.Mapping, names, layout); err != nil {
+			return nil, 0, err
+		}
 		s, rows = columns.NewSurvey(layout, names, r.Columns), 0
-		err = r.scan(ctx, s.Watched, func(row *table.Row) error {
-			if row.Err != nil && !r.SkipBad {
-				return r.reject(row, row.Err) // it may be why the columns make no sense
+		err = r.scan(ctx, append(r.filters.columns(), s.Watched...), func(row *table.Row) error {
+			if row.Err != nil && !r.SkipBad && r.Inspect == nil {
+				return r.reject(row.Number, row.Err) // it may be why the columns make no sense
 			}
 			rows++
-			if row.Err == nil {
+			if row.Err != nil {
+				return nil
+			}
+			if counts, _ := r.filters.where.test(row.Cells, true); counts || rows == 1 { // an error comes again with its row
 				s.Add(row.Cells, row.Number)
 			}
 			return nil
@@ -92,14 +125,25 @@ func (r *reading) survey(ctx context.Context) (s *columns.Survey, rows int, err 
 	return s, rows, nil
 }
 
+func (r *reading) needsTimes() bool {
+	return r.NeedTimes || r.From != maintain.Never || r.Until != math.MaxInt64
+}
+
+func errNoTimes(roles string) error {
+	return errors.New("it has no times (read as " + roles + "), which --window, --every, --speed, --from and --until need: if a column holds them, name it with --columns time=NAME, or its number")
+}
+
 func (r *reading) settle(s *columns.Survey) (err error) {
-	needTimes := r.NeedTimes || r.From != maintain.Never || r.Until != math.MaxInt64
+	needTimes := r.needsTimes()
 	if !r.Influence {
 		if err := s.Finish(r.table.Convention, needTimes || r.Times.Given()); err != nil {
 			return err
 		}
 	}
-	r.layout, r.numberMark = s.Layout, columns.Point
+	if r.table.Objects && r.onlyRow && !r.Influence && !r.Columns.Gives(columns.Src) && s.Has(columns.Src) && !columns.NamesEnds(s.Names) {
+		return fmt.Errorf("it is one JSON object with no list of edges in it, as a reply with an error is: its fields are %s; if it is an edge, give --columns src=NAME,dst=NAME", columns.Labels(s.Names))
+	}
+	r.layout, r.numberMark, r.surveyed, r.timed = s.Layout, columns.Point, s, s.Has(columns.Time)
 	for _, role := range []columns.Role{columns.Value, columns.Weight} {
 		if s.Has(role) {
 			p := s.Profiles[s.Layout[role]]
@@ -111,22 +155,36 @@ func (r *reading) settle(s *columns.Survey) (err error) {
 	}
 	if !s.Has(columns.Time) {
 		if needTimes && (s.Has(columns.Src) || !s.Has(columns.Value)) { // influences need none
-			return errors.New("it has no times (read as " + s.Describe(s.Names) + "), which --window, --every, --speed, --from and --until need: if a column holds them, name it, as in --columns time=3")
+			return errNoTimes(s.Describe(s.Names))
 		}
 		return nil
 	}
 	p, name := s.Profiles[s.Layout[columns.Time]], s.Names[s.Layout[columns.Time]]
+	if s.Has(columns.Month) {
+		r.Times = columns.Times{Zone: r.Times.Zone, Mark: columns.Point}
+		return nil // the parts are joined as in ISO 8601
+	}
 	if r.Times.Mark, err = r.mark(p); err != nil {
 		return fmt.Errorf("time: %w", err)
 	}
-	for _, bound := range []int64{r.From, r.Until} {
-		if year := bound / 1e9; 1900 <= year && year <= 2262 && p.SurelyTimes() {
-			return fmt.Errorf("--from and --until take %d as Unix seconds: for the year, write %[1]d-01-01", year)
+	if p.SurelyTimes() {
+		if err := r.checkBounds(); err != nil {
+			return err
 		}
 	}
 	// In Thicket's own JSON each number's size tells its unit.
 	ownJSON := r.table.Delimiter == 0 && name == "time" && (s.Has(columns.Op) || slices.Contains(s.Names, "src"))
 	return r.Times.Settle(p, name, ownJSON)
+}
+
+// checkBounds is for a file with times of our age.
+func (r *reading) checkBounds() error {
+	for _, bound := range []int64{r.From, r.Until} {
+		if year := bound / 1e9; 1900 <= year && year <= 2262 {
+			return fmt.Errorf("--from and --until take %d as Unix seconds: for the year, write %[1]d-01-01", year)
+		}
+	}
+	return nil
 }
 
 // checkSigns looks into an unnamed column of 1 and -1. Those of a signed network are weights.

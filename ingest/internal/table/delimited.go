@@ -1,19 +1,19 @@
 package table
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/thicket-graph/thicket/ingest/internal/columns"
 	"github.com/thicket-graph/thicket/ingest/internal/stamp"
-	"github.com/thicket-graph/thicket/ingest/internal/unpack"
 )
 
 // delimited is a table of text, with a row on each line.
 type delimited struct {
 	*Table
-	file       unpack.File
 	firstLine  int      // lines before it are titles, comments and the header
 	header     []string // nil if there is none
 	numericIDs bool     // so a line that starts with # or % cannot be a row
@@ -28,11 +28,18 @@ func (d *delimited) isComment(line string) bool {
 	if !isMarked(line) {
 		return false
 	}
-	if d.numericIDs || len(line) == 1 || line[1] <= ' ' || isMarked(line[1:]) {
+	if d.numericIDs || len(line) == 1 || line[1] <= ' ' || isMarked(line[1:]) || isProse(line, d.Delimiter) {
 		return true
 	}
 	cells, _, _ := split(nil, line, d.Delimiter)
 	return len(cells) != len(d.Names)
+}
+
+var smallWords = regexp.MustCompile(`(?i) (and|of|the|with|for|each|is|are|was|by|in|on) `)
+
+// isProse is true of a sentence, which spaces would split into what passes for names or IDs.
+func isProse(line string, delimiter byte) bool {
+	return smallWords.MatchString(line) && (delimiter == spaces || strings.IndexByte(line, delimiter) < 0)
 }
 
 // rule matches the lines that SQL shells and Markdown draw around a table.
@@ -53,7 +60,7 @@ func isBlank(cells []string) bool {
 
 func (d *delimited) scanRows(_ []int, visit func(*Row) error) error {
 	d.Remarks = Remarks{Titles: d.Remarks.Titles}
-	w, rows := newWindow(d.file.SectionReader), 0
+	w, rows := d.window(), 0
 	for row := new(Row); ; {
 		if more, err := w.fill(); err != nil {
 			return err
@@ -96,6 +103,9 @@ func (d *delimited) next(w *window, row *Row) (length int, isRow bool) {
 	}
 	row.Number = w.line
 	row.Cells, length, row.Err = split(row.Cells[:0], w.text, d.Delimiter)
+	if row.Err != nil || len(row.Cells) != len(d.Names) || strings.IndexByte(w.text[:length], '\n') >= 0 {
+		length = d.mendQuotes(row, w.text[:length])
+	}
 	switch {
 	case row.Err != nil:
 	case isBlank(row.Cells):
@@ -107,6 +117,38 @@ func (d *delimited) next(w *window, row *Row) (length int, isRow bool) {
 		row.Err = d.fit(row)
 	}
 	return length, true
+}
+
+var errSwallows = errors.New("a quote opens here and closes some lines down, though those look like rows of their own: double it, or quote the whole cell")
+
+// mendQuotes takes a row's quotes as text if its first line is then a whole row, and so is each line that they would
+// swallow. That needs proof, since CSV allows line breaks in a cell. It returns the row's length.
+func (d *delimited) mendQuotes(row *Row, text string) (length int) {
+	lines := strings.Split(text, "\n")
+	first := splitPlain(lines[0], d.Delimiter)
+	if len(first) != len(d.Names) || !strings.Contains(lines[0], `"`) || len(lines) == 1 && d.Delimiter != '\t' {
+		return len(text)
+	}
+	proven := d.Delimiter == '\t'
+	for _, line := range lines[1:] {
+		cells := splitPlain(line, d.Delimiter)
+		if isBlank(cells) {
+			continue
+		}
+		if len(cells) != len(first) || d.Delimiter == ',' && strings.Count(line, ", ") > strings.Count(lines[0], ", ") && !slices.ContainsFunc(cells, columns.IsValue) {
+			return len(text)
+		}
+		for i, cell := range cells {
+			proven = proven || columns.IsValue(cell) && columns.IsValue(first[i])
+		}
+	}
+	if !proven {
+		row.Err = errSwallows
+		return len(text)
+	}
+	row.Cells, row.Err = append(row.Cells[:0], first...), nil
+	d.Remarks.StrayQuotes++
+	return lineLength(text)
 }
 
 // fit accepts a row of another width only where no cell can have slipped into the wrong column.

@@ -1,19 +1,21 @@
 package table
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/thicket-graph/thicket/ingest/internal/columns"
-	"github.com/thicket-graph/thicket/ingest/internal/jsonscan"
+	"github.com/thicket-graph/thicket/ingest/internal/tree"
 	"github.com/thicket-graph/thicket/ingest/internal/unpack"
+	"github.com/thicket-graph/thicket/ingest/internal/wire"
+	"github.com/thicket-graph/thicket/internal/termtext"
 )
 
 // rowKeys are where a JSON document keeps its rows, the surest first.
-var rowKeys = []string{"edges", "links", "data", "rows", "records", "results", "items"}
+var rowKeys = []string{"edges", "links", "data", "rows", "records", "results", "result", "items", "values", "value", "hits"}
 
 // document is a file that is one JSON object with the rows inside, as NetworkX, D3, pandas and web APIs write.
 type document struct {
@@ -22,101 +24,156 @@ type document struct {
 	undirected bool
 }
 
-func newDecoder(f unpack.File) *json.Decoder {
-	decoder := json.NewDecoder(io.NewSectionReader(f, 0, f.Size()))
-	decoder.UseNumber()
-	return decoder
-}
-
-// findDocument takes a file that starts with an object. It returns nil if that object is itself a row.
-func findDocument(f unpack.File) (*document, error) {
-	decoder, d, best := newDecoder(f), new(document), len(rowKeys)
+// findDocument takes a file that starts with an object. It returns nil if that object is itself a row,
+// or one of several. fields are paths that the user expects in a row.
+func findDocument(f unpack.File, fields []string) (*document, error) {
+	o := outliner{file: f}
+	if err := o.read(); err != nil || o.notOne {
+		return nil, err
+	}
 	var keys []string
-	_, err := decoder.Token()
-	for err == nil && decoder.More() {
-		var key, first json.Token
-		if key, err = decoder.Token(); err != nil {
-			break
+	d := new(document)
+	for _, m := range o.members {
+		if m.depth > 1 {
+			continue
 		}
-		name, _ := key.(string)
-		if len(keys) < maxKeys {
-			keys = append(keys, name)
+		keys = append(keys, m.key)
+		if slices.ContainsFunc(fields, func(path string) bool { return path == m.key || strings.HasPrefix(path, m.key+".") }) {
+			return nil, nil
 		}
-		if first, err = decoder.Token(); err != nil {
-			break
-		}
-		if rank := slices.Index(rowKeys, name); first == json.Delim('[') && 0 <= rank && rank < best {
-			best, d.rowsAt = rank, decoder.InputOffset()-1
-		}
-		d.undirected = d.undirected || name == "directed" && first == false
-		err = skipValue(decoder, first, func(text string) {
-			if name == "columns" && len(d.names) < maxKeys {
-				d.names = append(d.names, text)
+		d.undirected = d.undirected || m.key == "directed" && m.opens == 'f'
+		if m.key == "columns" && m.opens == '[' {
+			for name := range o.valueAt(m.at).Children() {
+				d.names = append(d.names[:min(len(d.names), maxKeys-1)], name.Word())
 			}
-		})
+		}
 	}
-	if err == nil {
-		_, err = decoder.Token()
+	if slices.Contains(keys, "src") && slices.Contains(keys, "dst") || slices.Contains(keys, "specversion") || slices.Contains(keys, "op") {
+		return nil, nil
 	}
+	rows, namesEnds, err := o.chooseRows()
 	switch {
-	case best == len(rowKeys) || columns.NamesEnds(keys) || err == nil && decoder.More():
-		return nil, nil // a fault in a row is reported with its line
-	case err != nil:
-		return nil, fmt.Errorf("the JSON is truncated or invalid near byte %d: %w", decoder.InputOffset(), err)
+	case err != nil || rows == nil || !namesEnds && columns.NamesEnds(keys):
+		return nil, err // a fault in a row is reported with its line
+	case o.depth > 0:
+		return nil, errors.New("the JSON is truncated: it ends before its object closes")
 	}
+	d.rowsAt = rows.at
 	return d, nil
 }
 
-// skipValue consumes the value that starts with a token. If it is an array, visit gets the strings among its elements.
-func skipValue(decoder *json.Decoder, token json.Token, visit func(string)) (err error) {
-	for depth := 0; err == nil; token, err = decoder.Token() {
-		switch token {
-		case json.Delim('['), json.Delim('{'):
-			depth++
-		case json.Delim(']'), json.Delim('}'):
-			depth--
+// chooseRows prefers a list whose first element names an edge's ends, and then one under a usual key.
+func (o *outliner) chooseRows() (best *member, namesEnds bool, err error) {
+	const mostTried = 32
+	bestRank, tried := 2*len(rowKeys)+1, 0
+	var rival *member
+	for i := range o.members {
+		m := &o.members[i]
+		if m.opens != '[' || tried == mostTried {
+			continue
 		}
-		if text, isText := token.(string); isText && depth == 1 {
-			visit(text)
+		tried++
+		rank := slices.Index(rowKeys, m.key)
+		if rank < 0 {
+			rank = len(rowKeys)
 		}
-		if depth == 0 {
-			return nil
-		} else if depth > jsonscan.MaxDepth {
-			return fmt.Errorf("nested more than %d deep", jsonscan.MaxDepth)
-		}
-	}
-	return err
-}
-
-// openMap reads {"ann": 0.7, "bob": 0.2} as two columns. It returns nil if the file is no such object.
-func openMap(f unpack.File, isValue func(json.Token) bool) *Table {
-	t := &Table{Format: "JSON", Unit: "key", Names: []string{"vertex", "value"}}
-	t.scan = func(_ []int, visit func(*Row) error) error {
-		decoder, row := newDecoder(f), &Row{Cells: make([]string, 2)}
-		if _, err := decoder.Token(); err != nil {
-			return err
-		}
-		for decoder.More() {
-			key, _ := decoder.Token() // its error comes again with the value
-			value, err := decoder.Token()
-			row.Cells[0], _ = key.(string)
-			if err != nil || !isValue(value) || row.Cells[0] == "value" {
-				return errNotAMap
-			}
-			row.Cells[1], row.Number = fmt.Sprint(value), row.Number+1
-			if err := visit(row); err != nil {
-				return err
+		var names []string
+		for field := range o.valueAt(m.at + 1).Children() {
+			names = append(names, field[0].Name)
+			for inner := range field.Children() {
+				names = append(names, field[0].Name+"."+inner[0].Name)
 			}
 		}
-		if _, err := decoder.Token(); err != nil || decoder.More() {
-			return errNotAMap
+		if !columns.NamesEnds(names[:min(len(names), maxKeys)]) {
+			rank += len(rowKeys) + 1
 		}
-		return nil
+		if rank == bestRank && best != nil {
+			rival = m
+		} else if rank < bestRank {
+			best, bestRank, rival = m, rank, nil
+		}
 	}
-	if t.scan(nil, func(*Row) error { return nil }) != nil {
-		return nil
+	if rival != nil {
+		return nil, false, fmt.Errorf("both %s and %s could hold the edges: keep one, as jq '.%[1]s' does", termtext.ID(best.key), termtext.ID(rival.key))
 	}
-	return t
+	return best, bestRank <= len(rowKeys), nil
 }
 
-var errNotAMap = errors.New("want one object of vertices and their values")
+// member is a key that stands in no array.
+type member struct {
+	key   string
+	depth int
+	at    int64 // where its value starts
+	opens byte  // with this
+}
+
+// outliner skims the object that starts a file, in little memory however large that is. It checks only its brackets.
+type outliner struct {
+	file    unpack.File
+	members []member
+	notOne  bool // more follows it, or it is not JSON within the limits
+
+	depth, arrayDepth   int // the second is that of the outermost open array, or 0
+	inString, escaped   bool
+	stringLength        int
+	key                 []byte
+	afterColon, started bool
+}
+
+func (o *outliner) read() error {
+	buffer := make([]byte, 1<<16)
+	for at := int64(0); at < o.file.Size() && !o.notOne; {
+		n, err := o.file.ReadAt(buffer, at)
+		if err != nil && !errors.Is(err, io.EOF) || n == 0 {
+			return fmt.Errorf("it changed or failed while it was read: %w", err)
+		}
+		for i := 0; i < n && !o.notOne; i++ {
+			o.step(buffer[i], at+int64(i))
+		}
+		at += int64(n)
+	}
+	return nil
+}
+
+func (o *outliner) step(c byte, at int64) {
+	const longestKey, deepestKey = 128, 4
+	if o.inString {
+		o.inString, o.escaped = o.escaped || c != '"', !o.escaped && c == '\\'
+		o.stringLength++
+		if o.inString && o.arrayDepth == 0 && len(o.key) < longestKey {
+			o.key = append(o.key, c)
+		}
+		o.notOne = c == '\n' || o.stringLength > wire.MaxLine
+		return
+	}
+	if c <= ' ' {
+		return
+	}
+	if o.afterColon && len(o.members) < maxKeys {
+		o.members = append(o.members, member{string(o.key), o.depth, at, c})
+	}
+	o.notOne = o.depth == 0 && (o.started || c != '{') || o.depth > tree.MaxDepth
+	o.afterColon, o.started = c == ':' && o.arrayDepth == 0 && o.depth <= deepestKey, true
+	switch c {
+	case '"':
+		o.inString, o.stringLength, o.key = true, 0, o.key[:0]
+	case '{', '[':
+		o.depth++
+		if c == '[' && o.arrayDepth == 0 {
+			o.arrayDepth = o.depth
+		}
+	case '}', ']':
+		if o.depth == o.arrayDepth {
+			o.arrayDepth = 0
+		}
+		o.depth--
+	}
+}
+
+// valueAt reads the value at an offset, or returns nil.
+func (o *outliner) valueAt(at int64) tree.Value {
+	text := make([]byte, max(0, min(wire.MaxLine, o.file.Size()-at)))
+	n, _ := o.file.ReadAt(text, at) // a failure is left for the full read to report
+	v, _, _ := new(tree.Builder).JSON(string(text[:n]))
+	return v
+}

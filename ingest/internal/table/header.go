@@ -38,7 +38,7 @@ func (s *sample) numbersRows() bool {
 func (d *delimited) takeCommentedHeader(s *sample, isHeader func([]string) bool) {
 	for _, comment := range slices.Backward(s.comments) {
 		for _, delimiter := range []byte{s.delimiter, ',', spaces} {
-			if cells, _, _ := split(nil, strings.TrimLeft(comment, "#% \t"), delimiter); len(cells) == s.width && isHeader(cells) {
+			if cells, _, _ := split(nil, strings.TrimLeft(comment, "#% \t"), delimiter); len(cells) == s.width && isHeader(cells) && !isProse(comment, delimiter) {
 				d.Names = cells
 				return
 			}
@@ -95,7 +95,8 @@ func (s *sample) likeIDs(at int) bool {
 // knownHeader returns the index of a row with the usual names, if only titles stand above it, or else -1.
 func (s *sample) knownHeader(isHeader, expected func([]string) bool) int {
 	for at, row := range s.rows[:min(len(s.rows), maxTitles)] {
-		if isHeader(row.Cells) && (expected(row.Cells) || s.namesValues(at) || !s.likeIDs(at) || at == 0 && plainWords.MatchString(row.Cells[0])) {
+		isTitle := len(row.Cells) != s.width && isMarked(row.Cells[0]) || s.delimiter == spaces && len(row.Cells) > s.width && s.width > 1 && !expected(row.Cells) && isProse(strings.Join(row.Cells, " ")+" ", spaces)
+		if !isTitle && isHeader(row.Cells) && (expected(row.Cells) || s.namesValues(at) || !s.likeIDs(at) || at == 0 && plainWords.MatchString(row.Cells[0])) {
 			return at
 		}
 		if s.isData(at) {
@@ -141,12 +142,44 @@ func (s *sample) unknownHeader() int {
 			}
 			continue
 		}
-		if s.isNumbering(at) || !slices.ContainsFunc(row.Cells, columns.IsValue) && (s.namesValues(at) || columns.SoundLikeNames(row.Cells)) && !s.likeIDs(at) {
+		if s.isNumbering(at) || !slices.ContainsFunc(row.Cells, columns.IsValue) && (s.namesValues(at) || columns.SoundLikeNames(row.Cells) || s.standsApart(at, isCode)) && !s.likeIDs(at) {
 			return at
 		}
 		break
 	}
 	return -1
+}
+
+var wordsOnly = regexp.MustCompile(`^\pL[\pL _-]*$`)
+
+// isCode is true of an ID that is not just words.
+func isCode(id string) bool { return strings.ContainsAny(id, "0123456789@") }
+
+// standsApart reports whether a row's first two cells are words, and lack a trait that three or more rows below it all have.
+func (s *sample) standsApart(at int, trait func(id string) bool) bool {
+	cells, below := s.rows[at].Cells, s.rows[at+1:]
+	return len(below) >= 3 && len(cells) > 1 && wordsOnly.MatchString(cells[0]) && wordsOnly.MatchString(cells[1]) && !trait(cells[0]) && !trait(cells[1]) &&
+		all(below, func(cells []string) bool { return len(cells) < 2 || trait(cells[0]) && trait(cells[1]) })
+}
+
+// mayStartWithHeader is true of a first row of words that never come again, and are unlike the IDs below in case or
+// in that: where nearly every row shares an ID with another, one that does not is suspect.
+func (s *sample) mayStartWithHeader() bool {
+	first := s.rows[0].Cells
+	if len(first) != s.width || !wordsOnly.MatchString(first[0]) || !wordsOnly.MatchString(first[1]) || slices.ContainsFunc(first, columns.IsValue) || s.recurs(0) {
+		return false
+	}
+	isLower := func(id string) bool { return id == strings.ToLower(id) }
+	if s.standsApart(0, isLower) || s.standsApart(0, func(id string) bool { return !isLower(id) }) {
+		return true
+	}
+	const enough = 20
+	body, seen := s.body(), map[string]int{}
+	for _, row := range body {
+		seen[row.Cells[0]]++
+		seen[row.Cells[1]]++
+	}
+	return len(body) > enough && all(body[1:], func(cells []string) bool { return seen[cells[0]]+seen[cells[1]] > 2 })
 }
 
 // titles counts the lines of text above rows that have no header and start with numbers.

@@ -17,11 +17,11 @@ const maxKeys = 1024
 // jsonTable has a column for each key. That of a nested object's key is named "user.id".
 type jsonTable struct {
 	*Table
-	file     unpack.File
 	rowsAt   int64 // above 0 if the rows are one array in a document
-	networkX bool
+	networkX byte  // the delimiter, if it is such a file
 	columns  map[string]int
 	row      Row
+	objects  bool   // some row was one
 	wanted   []bool // by column; those past its end are not
 }
 
@@ -30,13 +30,23 @@ var (
 	indentedObjects = regexp.MustCompile(`^\{[ \t]*[\r\n]`)
 )
 
-func openJSON(f unpack.File, head string) (*Table, error) {
-	j := &jsonTable{Table: &Table{Format: "JSON Lines", Unit: "line"}, file: f, columns: map[string]int{}}
-	j.networkX = startsNetworkX.MatchString(head)
-	if j.networkX {
-		j.Format = "NetworkX edge list"
-	} else if head[0] == '{' {
-		if d, err := findDocument(f); err != nil {
+func newJSONTable(f unpack.File) *jsonTable {
+	j := &jsonTable{Table: &Table{Format: "JSON Lines", Unit: "line", Grows: true, text: f.SectionReader}, columns: map[string]int{}}
+	j.records = j.scanLines
+	j.scan = func(wanted []int, visit func(*Row) error) error {
+		j.wanted = make([]bool, len(j.Names))
+		for _, column := range wanted {
+			j.wanted[column] = true
+		}
+		return j.records(func(text string, line int) error { return visit(j.parse(text, line)) })
+	}
+	return j
+}
+
+func openJSON(f unpack.File, head string, expect Expectation) (*Table, error) {
+	j := newJSONTable(f)
+	if head[0] == '{' {
+		if d, err := findDocument(f, expect.Fields); err != nil {
 			return nil, err
 		} else if d != nil {
 			j.rowsAt, j.Undirected = d.rowsAt, d.undirected
@@ -45,18 +55,10 @@ func openJSON(f unpack.File, head string) (*Table, error) {
 			}
 		}
 	}
-	scan := j.scanLines
 	inArray := j.rowsAt > 0 || head[0] == '[' && !linesOfArrays.MatchString(head)
 	if inArray || indentedObjects.MatchString(head) {
-		j.Format = "JSON"
-		scan = func(visit func(*Row) error) error { return j.scanValues(inArray, visit) }
-	}
-	j.scan = func(wanted []int, visit func(*Row) error) error {
-		j.wanted = make([]bool, len(j.Names))
-		for _, column := range wanted {
-			j.wanted[column] = true
-		}
-		return scan(visit)
+		j.Format, j.Grows = "JSON", !inArray
+		j.records = func(visit func(string, int) error) error { return j.scanValues(inArray, visit) }
 	}
 	return j.Table, j.learnNames()
 }
@@ -71,6 +73,7 @@ func (j *jsonTable) learnNames() error {
 		}
 		return nil
 	})
+	j.Objects = j.objects
 	switch {
 	case err != nil && !errors.Is(err, errEnough):
 		return err
@@ -82,18 +85,21 @@ func (j *jsonTable) learnNames() error {
 	return nil
 }
 
-func (j *jsonTable) scanLines(visit func(*Row) error) error {
-	for w := newWindow(j.file.SectionReader); ; {
+func (j *jsonTable) scanLines(visit func(text string, line int) error) error {
+	for w := j.window(); ; {
 		if more, err := w.fill(); err != nil || !more {
 			return err
 		}
 		line, number := w.peekLine(), w.line
+		if opened := strings.TrimSpace(line); opened == "{" || opened == "[" { // a dump keeps a record's own line breaks
+			line = w.text[:valueLength(w.text)]
+		}
 		if err := w.skipLine(len(line)); err != nil {
 			return err
 		}
 		line = strings.TrimSpace(line)
-		if line != "" && (!isAside(line) || j.networkX && strings.HasSuffix(line, "}")) {
-			if err := visit(j.parse(line, number)); err != nil {
+		if line != "" && (!isAside(line) || j.networkX != 0 && strings.HasSuffix(line, "}")) {
+			if err := visit(line, number); err != nil {
 				return err
 			}
 		}
@@ -101,9 +107,9 @@ func (j *jsonTable) scanLines(visit func(*Row) error) error {
 }
 
 // scanValues reads values wherever their lines break: the elements of an array, or objects one after another.
-func (j *jsonTable) scanValues(inArray bool, visit func(*Row) error) error {
+func (j *jsonTable) scanValues(inArray bool, visit func(text string, line int) error) error {
 	opened, closed := !inArray, !inArray
-	w := newWindow(j.file.SectionReader)
+	w := j.window()
 	if err := w.skipTo(j.rowsAt); err != nil {
 		return err
 	}
@@ -120,6 +126,8 @@ func (j *jsonTable) scanValues(inArray bool, visit func(*Row) error) error {
 		case c <= ' ' || c == ',':
 		case isAside(w.text):
 			length = lineLength(w.text)
+		case strings.HasPrefix(w.text, "null"): // a tombstone in a dump
+			length = len("null")
 		case c == '[' && !opened:
 			opened, closed = true, false
 		case c == ']' && j.rowsAt > 0:
@@ -131,7 +139,7 @@ func (j *jsonTable) scanValues(inArray bool, visit func(*Row) error) error {
 			if length == len(w.text) && !w.atEnd() {
 				break // too long
 			}
-			if err := visit(j.parse(w.text[:length], w.line)); err != nil {
+			if err := visit(w.text[:length], w.line); err != nil {
 				return err
 			}
 		default:
@@ -169,7 +177,7 @@ func (j *jsonTable) parse(text string, line int) *Row {
 	clear(j.row.Cells)
 	j.row.Number, j.row.Err = line, nil
 	var err error
-	if column := 0; j.networkX {
+	if column := 0; j.networkX != 0 {
 		err = j.parseNetworkX(text)
 	} else if text[0] == '[' {
 		err = jsonscan.Elements(text, func(v jsonscan.Value) {
@@ -181,6 +189,7 @@ func (j *jsonTable) parse(text string, line int) *Row {
 		})
 	} else {
 		err = j.parseObject("", text)
+		j.objects = j.objects || err == nil
 	}
 	if err != nil {
 		j.row.Err = err

@@ -1,7 +1,9 @@
 package table
 
 import (
+	"errors"
 	"fmt"
+	"net/netip"
 	"regexp"
 	"slices"
 	"strings"
@@ -10,6 +12,7 @@ import (
 	"github.com/thicket-graph/thicket/ingest/internal/stamp"
 	"github.com/thicket-graph/thicket/ingest/internal/unpack"
 	"github.com/thicket-graph/thicket/ingest/internal/wire"
+	"github.com/thicket-graph/thicket/internal/termtext"
 )
 
 const delimiters = "\t;,|: " // the earlier wins a tie
@@ -36,7 +39,7 @@ func takeSample(f unpack.File, text string, delimiter byte) (s sample, err error
 		}
 		line := w.peekLine()
 		row, length := Row{Number: w.line}, len(line)
-		if trimmed := strings.TrimSpace(line); isMarked(trimmed) && !startsTag.MatchString(trimmed) {
+		if trimmed := strings.TrimSpace(line); isMarked(trimmed) && (!startsTag.MatchString(trimmed) || isProse(trimmed, delimiter)) {
 			if s.rows == nil {
 				s.comments = append(s.comments, trimmed)
 			}
@@ -85,6 +88,9 @@ func (s *sample) beats(earlier *sample) bool {
 	if s.agreeing < earlier.agreeing || s.agreeing == 0 {
 		return false
 	}
+	if cuts := all(s.body(), cutsBrackets); cuts != all(earlier.body(), cutsBrackets) && earlier.agreeing > 0 {
+		return !cuts
+	}
 	body, other := s.body(), string(earlier.delimiter)
 	endsWith := func(delimiter string) func([]string) bool {
 		return func(cells []string) bool { return strings.HasSuffix(cells[0], delimiter) }
@@ -93,8 +99,8 @@ func (s *sample) beats(earlier *sample) bool {
 	switch {
 	case s.delimiter == spaces && all(body, endsWith(other)): // "ann, bob"
 		return false
-	case s.delimiter == colons: // IPv6 addresses have them too
-		return all(body, func(cells []string) bool { return isNumber(cells[0]) && isNumber(cells[1]) })
+	case s.delimiter == colons:
+		return all(body, partedByColons)
 	case s.agreeing > 2*earlier.agreeing, earlier.delimiter == '\t' && all(earlier.body(), endsWith(string(s.delimiter))):
 		return true
 	case s.delimiter != spaces:
@@ -111,9 +117,28 @@ func (s *sample) beats(earlier *sample) bool {
 	})
 }
 
+// cutsBrackets is true of a row whose first ID, such as (1, 2), has been split.
+func cutsBrackets(cells []string) bool {
+	return strings.HasPrefix(cells[0], "(") && strings.Count(cells[0], "(") > strings.Count(cells[0], ")")
+}
+
+// partedByColons tells :: between cells from :: inside IDs, such as IPv6 addresses and names in C++.
+func partedByColons(cells []string) bool {
+	const others = " \t,;|"
+	if isNumber(cells[0]) && isNumber(cells[1]) {
+		return true
+	}
+	second := cells[1][:strings.IndexAny(cells[1]+" ", others)]
+	if _, err := netip.ParseAddr(cells[0] + "::" + second); err == nil && second != cells[1] || strings.ContainsAny(cells[0], others+":") {
+		return false
+	}
+	return second == cells[1] || len(cells) > 2 && columns.IsValue(cells[len(cells)-1])
+}
+
 var declaredDelimiter = regexp.MustCompile(`^"?sep=([\t;,| ])"?[\r\n]`)
 
-func openDelimited(f unpack.File, expected func([]string) bool) (*Table, error) {
+func openDelimited(f unpack.File, expect Expectation) (*Table, error) {
+	expected := expect.IsHeader
 	isHeader := func(cells []string) bool {
 		return len(cells) > 1 && (expected(cells) || !slices.ContainsFunc(cells, columns.IsValue) && columns.NamesEnds(cells))
 	}
@@ -140,7 +165,7 @@ func openDelimited(f unpack.File, expected func([]string) bool) (*Table, error) 
 		}
 	}
 
-	d := &delimited{Table: &Table{Delimiter: best.delimiter, Format: formatNames[best.delimiter], Unit: "line"}, file: f, entries: -1}
+	d := &delimited{Table: &Table{Delimiter: best.delimiter, Format: formatNames[best.delimiter], Unit: "line", text: f.SectionReader}, entries: -1}
 	d.scan = d.scanRows
 	if len(best.rows) == 0 {
 		d.numericIDs = true // so that every line is a comment
@@ -149,11 +174,20 @@ func openDelimited(f unpack.File, expected func([]string) bool) (*Table, error) 
 	if isMatrix, err := d.readBanner(f, head, &best); isMatrix || err != nil {
 		return d.Table, err
 	}
+	d.Grows = true
+	if all(best.body(), cutsBrackets) {
+		return nil, errors.New("each line is one tuple: take off its brackets, to leave the IDs with a comma between them")
+	}
 	if best.width < 2 {
 		return nil, fmt.Errorf("found no columns: want 2 to %d, with a tab, comma, semicolon, bar or space between them", maxColumns)
 	}
 	if header < 0 {
 		header = best.unknownHeader()
+	}
+	if header < 0 && !expect.Numbered && expect.IsValue == nil && best.mayStartWithHeader() {
+		first := best.rows[0].Cells
+		return nil, fmt.Errorf("line %d could be a header or an edge: for a header give --columns src=%s,dst=%s, and for an edge --columns src=1,dst=2",
+			best.rows[0].Number, termtext.ID(first[0]), termtext.ID(first[1]))
 	}
 	d.Names = make([]string, best.width)
 	if header >= 0 {

@@ -37,6 +37,10 @@ func split(cells []string, text string, delimiter byte) (_ []string, length int,
 			} else if lineEnd := at + lineLength(text[at:]); strings.Count(text[at:lineEnd], `"`) == 1 {
 				return cells, lineEnd, errOpenQuote
 			}
+		} else if at < len(text) && (text[at] == '(' || text[at] == '{') {
+			if end = bracketedEnd(text, at, delimiter); end >= 0 {
+				cells = append(cells, strings.TrimRight(text[at:end], " \t"))
+			}
 		}
 		if end < 0 { // quotes that do not enclose the cell are part of it
 			end = cellEnd(text, at, delimiter)
@@ -144,4 +148,49 @@ func quotedCell(text string, start int, delimiter byte) (cell string, end int) {
 		return "", -1
 	}
 	return cell, end
+}
+
+// bracketedEnd returns the end of a cell such as (1, 2) or {'a': 1, 'b': 2}, or -1 unless its closing bracket ends it.
+func bracketedEnd(text string, start int, delimiter byte) int {
+	const longest = 1 << 16
+	open, closing := text[start], byte(')')
+	if open == '{' {
+		closing = '}'
+	}
+	for at, depth := start, 0; at < start+longest && !endsLine(text, at) && text[at] != '\t' && depth < 8; at++ {
+		switch text[at] {
+		case open:
+			depth++
+		case closing:
+			depth--
+		}
+		if depth > 0 {
+			continue
+		}
+		end := at + 1
+		if delimiter != spaces {
+			end = skipPadding(text, end, delimiter)
+		}
+		if cellEnd(text, end, delimiter) == end {
+			return end
+		}
+		break
+	}
+	return -1
+}
+
+// splitPlain takes quotes as text.
+func splitPlain(line string, delimiter byte) []string {
+	if delimiter == spaces {
+		return strings.Fields(line)
+	}
+	separator := string(delimiter)
+	if delimiter == colons {
+		separator = "::"
+	}
+	cells := strings.Split(line, separator)
+	for i, cell := range cells {
+		cells[i] = strings.TrimSpace(cell)
+	}
+	return cells
 }

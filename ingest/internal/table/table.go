@@ -4,6 +4,7 @@ package table
 import (
 	"encoding/json"
 	"errors"
+	"io"
 	"regexp"
 	"strings"
 
@@ -29,14 +30,33 @@ type Table struct {
 
 	Remarks Remarks // of the last scan
 
-	scan func(wanted []int, visit func(*Row) error) error
+	// Objects is true of JSON whose rows are objects, which [Table.ScanRecords] can hand over whole.
+	Objects bool
+	// Grows is true of text whose rows mean the same when more follow, so that it can [Table.Continue].
+	Grows bool
+
+	scan    func(wanted []int, visit func(*Row) error) error
+	records func(visit func(text string, line int) error) error
+	text    *io.SectionReader // nil unless it is text
+	before  int               // lines before that
 }
+
+// ScanRecords visits the text of each row of a table of Objects.
+func (t *Table) ScanRecords(visit func(text string, line int) error) error { return t.records(visit) }
+
+// Continue makes the table the rows that follow some lines of it.
+func (t *Table) Continue(text *io.SectionReader, linesBefore int) {
+	t.text, t.before = text, linesBefore
+}
+
+func (t *Table) window() *window { return &window{source: t.text, line: t.before + 1} }
 
 // Remarks counts the lines that could have been taken another way.
 type Remarks struct {
 	Titles, Comments, Headers int // skipped: above the header; anywhere; repeats of the header
 	MarkedRows                int // read as rows, though they start with # or %
 	LongRows                  int // with a line break inside quotes
+	StrayQuotes               int // rows whose quotes were taken as text
 }
 
 // Row is valid only during its visit, but its strings may be kept.
@@ -56,9 +76,11 @@ var impostors = []struct {
 }{
 	{regexp.MustCompile(`^version https://git-lfs\.`), "this is a Git LFS pointer: fetch the data with `git lfs pull`"},
 	{regexp.MustCompile(`^(?i)<(!doctype html|html)`), "this is a web page, as a failed download leaves"},
-	{regexp.MustCompile(`^(?i)(<\?xml|<graphml|<gexf|\*(vertices|network)\s|(creator .*\s+)?graph\s*\[|(strict )?(di)?graph( \S+)?\s*\{)`),
-		"GraphML, GEXF, Pajek, GML and DOT are not read: export the edges as CSV"},
+	{regexp.MustCompile(`^(?i)(<\?xml|<graphml|<gexf|\*(vertices|network|arcs|edges)\b|nodedef>|dl\s+n\s*=|(creator .*\s+)?graph\s*\[|(strict )?(di)?graph( \S+)?\s*\{)`),
+		"GraphML, GEXF, Pajek, GML, GDF, DL and DOT are not read: export the edges as CSV"},
 }
+
+var leadingComments = regexp.MustCompile(`^(?:\s*(?:(?:#|%|//)[^\r\n]*|(?s:/\*.*?\*/|<!--.*?-->)))*\s*`)
 
 var startsJSON = regexp.MustCompile(`^(\{\s*["}]|\[\s*([{\[\]]|$))`)
 
@@ -71,6 +93,8 @@ func isAside(text string) bool {
 type Expectation struct {
 	IsHeader func(cells []string) bool // are these the names that the user has given?
 	IsValue  func(json.Token) bool     // if set, it holds vertices and such values, not edges
+	Numbered bool                      // the user has given the ends by their places
+	Fields   []string                  // or as these paths
 }
 
 // Open works out a file's format.
@@ -80,7 +104,7 @@ func Open(f unpack.File, expect Expectation) (*Table, error) {
 	}
 	head := strings.TrimSpace(f.Head(4096))
 	for _, impostor := range impostors {
-		if impostor.start.MatchString(head) {
+		if impostor.start.MatchString(leadingComments.ReplaceAllString(head, "")) {
 			return nil, errors.New(impostor.what)
 		}
 	}
@@ -92,11 +116,14 @@ func Open(f unpack.File, expect Expectation) (*Table, error) {
 	for isAside(head) {
 		head = strings.TrimSpace(head[lineLength(head):])
 	}
-	if startsJSON.MatchString(head) || startsNetworkX.MatchString(head) {
-		return openJSON(f, head)
+	if startsJSON.MatchString(head) {
+		return openJSON(f, head, expect)
+	}
+	if delimiter := networkXDelimiter(head); delimiter != 0 {
+		return openNetworkX(f, delimiter)
 	}
 	if second := strings.TrimSpace(head[lineLength(head):]); strings.HasPrefix(second, `{"`) && json.Valid([]byte(second[:lineLength(second)])) {
-		return openJSON(f, second) // and the first line is a bad row
+		return openJSON(f, second, expect) // and the first line is a bad row
 	}
-	return openDelimited(f, expect.IsHeader)
+	return openDelimited(f, expect)
 }
