@@ -32,8 +32,8 @@ func newUICommand() *cobra.Command {
 		Short: "Open a live dashboard of a daemon",
 		Long: `Open a live dashboard of a daemon, until Ctrl-C.
 
-It is read-only and listens on loopback. Whoever has the URL that it prints can
-read the graph. If the daemon is away, the page waits for it.`,
+It listens on loopback. Whoever has the URL that it prints can read the graph and
+give verdicts in your name. If the daemon is away, the page waits for it.`,
 		Example: `  thicket ui
   thicket ui --listen 127.0.0.1:7070 --open=false`,
 		Args: cobra.NoArgs,

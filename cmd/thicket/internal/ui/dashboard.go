@@ -26,7 +26,31 @@ const strictPolicy = "default-src 'none'; base-uri 'none'; form-action 'none'; r
 
 const dashboardPolicy = strictPolicy + "; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; frame-ancestors 'none'"
 
-// Dashboard serves the page, and the daemon's read-only routes, to whoever has its URL.
+// Pages serves the dashboard's files, which hold no data, beside a daemon's own API.
+// The page asks its user for a token when that API wants one.
+func Pages() http.Handler {
+	files := http.FileServerFS(web)
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		setStrictHeaders(w.Header())
+		if r.Method != http.MethodGet && r.Method != http.MethodHead {
+			w.Header().Set("Allow", "GET, HEAD")
+			http.Error(w, "The API's paths begin with /v1/.", http.StatusMethodNotAllowed)
+			return
+		}
+		files.ServeHTTP(w, r)
+	})
+}
+
+func setStrictHeaders(header http.Header) {
+	header.Set("Content-Security-Policy", dashboardPolicy)
+	header.Set("Cache-Control", "no-store")
+	header.Set("Cross-Origin-Opener-Policy", "same-origin")
+	header.Set("Cross-Origin-Resource-Policy", "same-origin")
+	header.Set("Referrer-Policy", "no-referrer")
+	header.Set("X-Content-Type-Options", "nosniff")
+}
+
+// Dashboard serves the page, and the daemon's routes that it needs, to whoever has its URL.
 //
 // The token is the first part of every path. A cookie would not do: a browser
 // sends it to every port of the host.
@@ -40,7 +64,7 @@ type Dashboard struct {
 // NewDashboard returns a dashboard with a new token, of the daemon that client asks.
 func NewDashboard(client *querysock.Client) *Dashboard {
 	routes := http.NewServeMux()
-	routes.Handle("/", http.FileServerFS(web))
+	routes.Handle("/", Pages())
 	routes.Handle("/v1/", proxy{client})
 	token := strings.ToLower(rand.Text())
 	return &Dashboard{token: token, ticket: rand.Text(), routes: http.StripPrefix("/"+token, routes)}
@@ -56,22 +80,14 @@ func (d *Dashboard) LaunchURL(addr net.Addr) string {
 
 // ServeHTTP answers one request.
 func (d *Dashboard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	header := w.Header()
-	header.Set("Content-Security-Policy", dashboardPolicy)
-	header.Set("Cache-Control", "no-store")
-	header.Set("Cross-Origin-Opener-Policy", "same-origin")
-	header.Set("Cross-Origin-Resource-Policy", "same-origin")
-	header.Set("Referrer-Policy", "no-referrer")
-	header.Set("X-Content-Type-Options", "nosniff")
-
+	setStrictHeaders(w.Header())
 	secret, _, hasSlash := strings.Cut(strings.TrimPrefix(r.URL.Path, "/"), "/")
 	hasToken := sameSecret(secret, d.token)
 	switch {
 	case !isLoopbackHost(r.Host):
 		http.Error(w, "The dashboard answers only to localhost and loopback addresses.", http.StatusForbidden)
-	case r.Method != http.MethodGet && r.Method != http.MethodHead:
-		header.Set("Allow", "GET, HEAD")
-		http.Error(w, "The dashboard is read-only.", http.StatusMethodNotAllowed)
+	case isForged(r):
+		http.Error(w, "Only the dashboard's own page may send that.", http.StatusForbidden)
 	case hasToken && hasSlash:
 		d.routes.ServeHTTP(w, r)
 	case hasToken, sameSecret(secret, d.ticket) && !d.traded.Swap(true):

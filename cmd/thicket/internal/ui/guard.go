@@ -4,7 +4,9 @@ import (
 	"crypto/subtle"
 	"errors"
 	"fmt"
+	"mime"
 	"net"
+	"net/http"
 	"net/url"
 	"strings"
 )
@@ -29,6 +31,17 @@ func Listen(address string) (net.Listener, error) {
 func isLoopbackHost(hostPort string) bool {
 	host := (&url.URL{Host: hostPort}).Hostname()
 	return strings.EqualFold(host, "localhost") || net.ParseIP(host).IsLoopback()
+}
+
+// isForged reports a write that another site's page may have made the browser send. The token in the
+// path already stops that, unless it leaks. A form cannot say that it sends JSON, so even a browser
+// that does not name the origin is covered.
+func isForged(r *http.Request) bool {
+	if r.Method == http.MethodGet || r.Method == http.MethodHead {
+		return false
+	}
+	kind, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
+	return kind != "application/json" || http.NewCrossOriginProtection().Check(r) != nil
 }
 
 func sameSecret(a, b string) bool { return subtle.ConstantTimeCompare([]byte(a), []byte(b)) == 1 }

@@ -18,9 +18,11 @@ import (
 var someAddress = &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1), Port: 7070}
 
 // respond answers in process, whatever host the URL names.
-func respond(d *Dashboard, method, url string) *httptest.ResponseRecorder {
+func respond(d http.Handler, method, url string) *httptest.ResponseRecorder {
 	reply := httptest.NewRecorder()
-	d.ServeHTTP(reply, httptest.NewRequest(method, url, nil))
+	request := httptest.NewRequest(method, url, strings.NewReader(`{"vertex": "a", "verdict": "fraud"}`))
+	request.Header.Set("Content-Type", "application/json")
+	d.ServeHTTP(reply, request)
 	return reply
 }
 
@@ -110,8 +112,33 @@ func TestOnlyTheViewsRoutesReachTheDaemon(t *testing.T) {
 		respond(d, "GET", d.URL(someAddress)+path)
 	}
 	slices.Sort(*reached)
-	if !slices.Equal(*reached, shownRoutes) {
-		t.Errorf("reached %v, want each of %v once", *reached, shownRoutes)
+	if want := slices.Sorted(slices.Values(append([]string{"verdicts"}, shownRoutes...))); !slices.Equal(*reached, want) {
+		t.Errorf("reached %v, want each of %v once", *reached, want)
+	}
+}
+
+func TestOnlyThePageItselfGivesVerdicts(t *testing.T) {
+	const asJSON = "application/json; charset=utf-8"
+	for _, c := range []struct {
+		kind, origin, site string
+		passes             bool
+	}{
+		{asJSON, "http://127.0.0.1:7070", "same-origin", true},
+		{asJSON, "http://127.0.0.1:7070", "", true},
+		{asJSON, "http://site.example", "cross-site", false},
+		{asJSON, "http://127.0.0.1:8080", "same-site", false},
+		{asJSON, "http://127.0.0.1:8080", "", false},
+		{asJSON, "null", "", false},
+		{"text/plain", "", "", false},
+		{"", "", "", false},
+	} {
+		d, reached := watchedDashboard(t)
+		request := httptest.NewRequest(http.MethodPost, d.URL(someAddress)+"v1/verdicts", strings.NewReader("{}"))
+		request.Header = http.Header{"Content-Type": {c.kind}, "Origin": {c.origin}, "Sec-Fetch-Site": {c.site}}
+		d.ServeHTTP(httptest.NewRecorder(), request)
+		if passed := len(*reached) > 0; passed != c.passes {
+			t.Errorf("%+v: passed on is %t", c, passed)
+		}
 	}
 }
 
@@ -139,8 +166,11 @@ func TestProxyPassesOnAnswersAndRefusals(t *testing.T) {
 
 func TestEveryAnswerHasTheStrictHeaders(t *testing.T) {
 	d, _ := watchedDashboard(t)
-	for _, url := range []string{d.URL(someAddress), d.URL(someAddress) + "v1/status", d.URL(someAddress) + "none", "http://127.0.0.1/"} {
-		header := respond(d, "GET", url).Header()
+	for url, server := range map[string]http.Handler{
+		d.URL(someAddress): d, d.URL(someAddress) + "v1/status": d, d.URL(someAddress) + "none": d, "http://127.0.0.1/": d,
+		"http://thicket.example/": Pages(), "http://thicket.example/none": Pages(),
+	} {
+		header := respond(server, "GET", url).Header()
 		policy := header.Get("Content-Security-Policy")
 		if !strings.Contains(policy, "default-src 'none'") || !strings.Contains(policy, "frame-ancestors 'none'") || strings.Contains(policy, "unsafe") ||
 			header.Get("Referrer-Policy") != "no-referrer" || header.Get("X-Content-Type-Options") != "nosniff" {

@@ -3,6 +3,7 @@ package ui
 import (
 	"encoding/json"
 	"errors"
+	"io"
 	"net/http"
 	"net/url"
 	"slices"
@@ -11,16 +12,19 @@ import (
 	"github.com/thicket-graph/thicket/querysock"
 )
 
-// shownRoutes are the only ones passed on, so a route added to the daemon is closed until a view needs it.
+// shownRoutes are the only queries passed on, so a route added to the daemon is closed until a view needs it.
 var shownRoutes = []string{
-	"alerts", "closest", "community", "densest", "forest", "history",
-	"influential", "rings", "skyline", "status", "vertex", "xycore",
+	"alerts", "case", "cases", "closest", "community", "densest", "edges", "forest", "history",
+	"influential", "labels", "rings", "risk", "skyline", "status", "surges", "vertex", "xycore",
 }
+
+// maxVerdictBytes has room for the longest note and ID, however they are escaped.
+const maxVerdictBytes = 64 << 10
 
 // codeNoDaemon is the proxy's own code, for a question that the daemon did not answer.
 const codeNoDaemon querysock.Code = "no_daemon"
 
-// proxy passes a query to the daemon, and its answer or refusal back.
+// proxy passes a query or a verdict to the daemon, and its answer or refusal back.
 type proxy struct{ client *querysock.Client }
 
 func (p proxy) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -38,13 +42,31 @@ func (p proxy) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (p proxy) ask(r *http.Request) (answer json.RawMessage, err error) {
-	if !slices.Contains(shownRoutes, strings.TrimPrefix(r.URL.Path, "/v1/")) {
-		return nil, querysock.Errorf(querysock.CodeUnknownRoute, "the dashboard does not pass on %.80q: ask the daemon's socket", r.URL.Path)
-	}
 	query, err := url.ParseQuery(r.URL.RawQuery)
-	if err != nil {
+	switch route := strings.TrimPrefix(r.URL.Path, "/v1/"); {
+	case err != nil:
 		return nil, querysock.Errorf(querysock.CodeBadRequest, "%v", err)
+	case r.Method == http.MethodPost && route == "verdicts":
+		return p.judge(r, query.Get("graph"))
+	case r.Method == http.MethodGet && slices.Contains(shownRoutes, route):
+		err = p.client.Get(r.Context(), r.URL.Path, query, &answer)
+		return answer, err
 	}
-	err = p.client.Get(r.Context(), r.URL.Path, query, &answer)
-	return answer, err
+	return nil, querysock.Errorf(querysock.CodeUnknownRoute, "the dashboard does not pass on %.10s %.80q: ask the daemon", r.Method, r.URL.Path)
+}
+
+func (p proxy) judge(r *http.Request, graph string) (json.RawMessage, error) {
+	var verdict querysock.VerdictRequest
+	if err := json.NewDecoder(io.LimitReader(r.Body, maxVerdictBytes)).Decode(&verdict); err != nil {
+		return nil, querysock.Errorf(querysock.CodeBadRequest, "want a verdict in at most %d bytes of JSON: %v", maxVerdictBytes, err)
+	}
+	client := p.client
+	if graph != "" {
+		client = client.Graph(graph)
+	}
+	receipt, err := client.Judge(r.Context(), verdict)
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(receipt)
 }
