@@ -1,11 +1,13 @@
 package daemon
 
 import (
+	"encoding/json"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/thicket-graph/thicket/ingest"
 	"github.com/thicket-graph/thicket/internal/kafkatest"
 	"github.com/thicket-graph/thicket/querysock"
 )
@@ -71,5 +73,17 @@ func TestFullGraphLeavesTheRestInTheTopic(t *testing.T) {
 	r.waitForSeq(7)
 	if r.status().Edges != 7 {
 		t.Errorf("status = %+v", r.status())
+	}
+}
+
+func TestAReleasedStoreKeepsItsPositions(t *testing.T) {
+	var was source
+	var stored []position
+	must(t, json.Unmarshal([]byte(`{"topic":"follows"}`), &was))
+	must(t, json.Unmarshal([]byte(`[{"partition":1,"offset":7,"fingerprint":9}]`), &stored))
+	now := sourceOf(&ingest.ConsumerConfig{Topic: "follows", MoreTopics: []string{"blocks"}})
+	want := []position{{Topic: "follows", Partition: 1, Offset: 7, Fingerprint: 9}}
+	if got := now.usable(stored, was); !slices.Equal(got, want) {
+		t.Errorf("got %+v", got)
 	}
 }

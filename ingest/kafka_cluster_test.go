@@ -55,13 +55,21 @@ func TestManyPartitionsShareANarrowLink(t *testing.T) {
 	}
 }
 
+const throttle = 30 * time.Millisecond
+
+// throttled is how Apache Kafka answers a fetch that is over the quota.
+func throttled(fetch kmsg.Request) kmsg.Response {
+	response := fetch.ResponseKind().(*kmsg.FetchResponse)
+	response.ThrottleMillis = int32(throttle.Milliseconds())
+	return response
+}
+
 func TestAQuotaIsObeyedAndLosesNoFetch(t *testing.T) {
 	t.Parallel()
 	topic, saved := readAndStop(t, kafkatest.Fake(t), 1)
 	topic.Write(0, rows(4, "d e")...)
 
 	// This quota refuses every other fetch, so no two in a row succeed.
-	const throttle = 30 * time.Millisecond
 	var fetches int
 	var refusedAt time.Time
 	var early atomic.Bool
@@ -75,9 +83,7 @@ func TestAQuotaIsObeyedAndLosesNoFetch(t *testing.T) {
 			return nil, nil, false
 		}
 		refusedAt = time.Now()
-		response := request.ResponseKind().(*kmsg.FetchResponse)
-		response.ThrottleMillis = int32(throttle.Milliseconds())
-		return response, nil, true
+		return throttled(request), nil, true
 	})
 	r := consume(t, configFor(topic), saved...)
 	r.expect("d e")
@@ -87,6 +93,24 @@ func TestAQuotaIsObeyedAndLosesNoFetch(t *testing.T) {
 	if got := r.Status().Throttle; got != throttle || early.Load() {
 		t.Errorf("the throttle shows as %v; a fetch came before its end: %v", got, early.Load())
 	}
+}
+
+func TestTheLagGrowsWhileAQuotaRefusesEveryFetch(t *testing.T) {
+	t.Parallel()
+	topic := kafkatest.Fake(t).NewTopic(t, 1)
+	topic.Fake.ControlKey(int16(kmsg.Fetch), func(request kmsg.Request) (kmsg.Response, error, bool) {
+		topic.Fake.KeepControl()
+		return throttled(request), nil, true
+	})
+	r := consume(t, configFor(topic))
+	r.expect("")
+	topic.Write(0, rows(1, "a b")...)
+	kafkatest.Eventually(t, func() error {
+		if status := r.Status(); status.Partitions[0].Lag != 2 {
+			return fmt.Errorf("status is %+v", status)
+		}
+		return nil
+	})
 }
 
 func TestSlowMetadata(t *testing.T) {

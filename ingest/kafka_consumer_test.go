@@ -55,7 +55,7 @@ func TestABadRecordIsRejectedWholeAndTheStreamGoesOn(t *testing.T) {
 			offset int64
 			reason string
 			kept   int
-		}{{1, "line 2", len(records[1].Value)}, {2, "not here", 13}, {5, "line 1", keptOfRejected}} {
+		}{{1, "line 2", len(records[1].Value)}, {2, "not here", 13}, {5, "--schema-registry", keptOfRejected}} {
 			if got := r.rejected[i]; got.Offset != want.offset || !strings.Contains(got.Reason, want.reason) || len(got.Value) != want.kept {
 				t.Errorf("rejection %d is %+v, want %+v", i, got, want)
 			}

@@ -161,3 +161,17 @@ func TestAnExactCopyOfATopicIsNoGap(t *testing.T) {
 	topic.WriteRecords([]*kgo.Record{{Value: []byte("a x"), Timestamp: noon}, {Value: []byte("b x")}})
 	consume(t, configFor(topic), saved...).expect("b")
 }
+
+// A broker that is out of date names a deposed leader, whose log is shorter than what has been read.
+func TestADeposedLeaderIsNoGap(t *testing.T) {
+	t.Parallel()
+	topic, saved := readAndStop(t, kafkatest.Fake(t), 1)
+	saved[0].Offset, saved[0].Fingerprint = 4, 0
+	saved[0].Epoch++
+	r := consume(t, configFor(topic), saved...)
+	r.expectFault("its leader is behind")
+
+	topic.Fake.ShufflePartitionLeaders()
+	topic.Write(0, rows(4, "read new")...)
+	r.expect("new")
+}

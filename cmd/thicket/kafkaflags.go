@@ -3,10 +3,7 @@ package main
 import (
 	"bytes"
 	"crypto/tls"
-	"crypto/x509"
-	"fmt"
 	"net"
-	"os"
 	"regexp"
 	"strconv"
 	"strings"
@@ -98,30 +95,11 @@ func (k *kafkaFlags) tlsConfig() (*tls.Config, error) {
 	if (k.tlsCert == "") != (k.tlsKey == "") {
 		return nil, usagef("--tls-cert and --tls-key go together")
 	}
-	config := &tls.Config{ServerName: k.tlsServer}
-	if k.tlsCA != "" {
-		authorities, err := os.ReadFile(k.tlsCA)
-		if err != nil {
-			return nil, fmt.Errorf("--tls-ca: %w", err)
-		}
-		config.RootCAs = x509.NewCertPool()
-		if !config.RootCAs.AppendCertsFromPEM(withoutBOM(authorities)) {
-			return nil, fmt.Errorf("--tls-ca: %s holds no PEM certificate", k.tlsCA)
-		}
+	config, err := clientTLS("tls", k.tlsCA, k.tlsCert, k.tlsKey)
+	if err != nil {
+		return nil, err
 	}
-	if k.tlsCert != "" {
-		// Each connection reads the files again, so a renewed certificate needs no restart.
-		config.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) {
-			certificate, err := tls.LoadX509KeyPair(k.tlsCert, k.tlsKey)
-			if err != nil {
-				return nil, fmt.Errorf("--tls-cert and --tls-key: %w", err)
-			}
-			return &certificate, nil
-		}
-		if _, err := config.GetClientCertificate(nil); err != nil {
-			return nil, err
-		}
-	}
+	config.ServerName = k.tlsServer
 	return config, nil
 }
 

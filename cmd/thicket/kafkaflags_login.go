@@ -1,9 +1,7 @@
 package main
 
 import (
-	"fmt"
 	"net/url"
-	"os"
 	"slices"
 	"strings"
 
@@ -69,13 +67,9 @@ func (l *loginFlags) mechanism() (sasl.Mechanism, error) {
 }
 
 func (l *loginFlags) password() (string, error) {
-	password := os.Getenv(passwordVariable)
-	if l.passwordFile != "" {
-		content, err := os.ReadFile(l.passwordFile)
-		if err != nil {
-			return "", fmt.Errorf("--sasl-password-file: %w", err)
-		}
-		password = strings.TrimRight(string(withoutBOM(content)), "\r\n")
+	password, err := readSecret("sasl-password-file", l.passwordFile, passwordVariable)
+	if err != nil {
+		return "", err
 	}
 	if l.user == "" || password == "" {
 		return "", usagef("--sasl needs --sasl-user, and a password in --sasl-password-file or %s", passwordVariable)

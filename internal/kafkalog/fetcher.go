@@ -17,11 +17,14 @@ const (
 	// The size of a whole fetch shrinks when a quota refuses one, since a broker never sends more than some seconds' worth.
 	minFetchSize, maxFetchSize = 16 << 10, 8 << 20
 
-	// endsEvery is how often the end of a partition that sits out is asked for.
+	// endsEvery is how often the end of a partition is asked for, if no fetch tells it.
 	endsEvery = time.Second
 )
 
-var errWithheld = errors.New("the broker sends none of the records that it says it has")
+var (
+	errWithheld = errors.New("the broker sends none of the records that it says it has")
+	errBehind   = errors.New("its leader is behind the one that was read before")
+)
 
 // A fetcher reads the partitions that one broker leads.
 type fetcher struct {
@@ -127,6 +130,9 @@ func (f *fetcher) plan() plan {
 			fallthrough
 		default:
 			plan.fetch = append(plan.fetch, c)
+			if now.Sub(p.heardAt) >= endsEvery && !c.unconfirmed { // a fetch that a quota refuses tells nothing
+				plan.measure = append(plan.measure, c)
+			}
 		}
 	}
 	if plan.led == 0 {
@@ -164,7 +170,7 @@ func (f *fetcher) settle(claims []claim, act func(i int, c *claim) error) {
 	})
 }
 
-// measure keeps the lag of partitions that sit out up to date.
+// measure keeps lags up to date.
 func (f *fetcher) measure(ctx context.Context, claims []claim) error {
 	if len(claims) == 0 {
 		return nil
@@ -244,6 +250,8 @@ func (f *fetcher) fetch(ctx context.Context, plan plan) error {
 		case h.batches != nil:
 			c.p.hear(committedEnd(answer))
 			c.p.take(c, h, max(answer.LogStartOffset, 0))
+		case c.offset >= committedEnd(answer) && c.trust != trusted:
+			return errBehind
 		case c.offset >= committedEnd(answer):
 			c.p.hear(committedEnd(answer))
 		case received == 0 && throttle == 0:

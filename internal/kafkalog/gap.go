@@ -21,6 +21,10 @@ type logState struct {
 	epochEnd      int64 // where the position's leader epoch ends; negative if that is not known
 }
 
+func isSameTopic(at Position, id topicID) bool {
+	return at.TopicID != "" && at.TopicID == id.String()
+}
+
 // isAnotherTopic reports whether the topic is known to have been recreated since at.
 func isAnotherTopic(at Position, id topicID) bool {
 	return at.TopicID != "" && id != (topicID{}) && at.TopicID != id.String()
@@ -28,7 +32,12 @@ func isAnotherTopic(at Position, id topicID) bool {
 
 // hasNewLeader reports whether records before at could have been lost in an election.
 func hasNewLeader(at Position, r route) bool {
-	return at.Epoch > 0 && r.epoch >= at.Epoch && !isAnotherTopic(at, r.id)
+	return at.Epoch > 0 && r.epoch >= at.Epoch
+}
+
+// isDeposed reports whether a route leads to an earlier leader than the one that took the record before at.
+func isDeposed(at Position, r route) bool {
+	return isSameTopic(at, r.id) && r.epoch != noEpoch && r.epoch < at.Epoch-1
 }
 
 // findGap returns the gap that a log's offsets and epochs show, or nil.
@@ -40,9 +49,9 @@ func findGap(at Position, log logState) *GapError {
 		return replaced(at, log.earliest)
 	case at.Offset < log.earliest:
 		return &GapError{fmt.Sprintf("offsets %d to %d were deleted before they were read, probably by retention", at.Offset, log.earliest-1), log.earliest}
-	case log.epochEnd >= 0 && diverged < at.Offset:
+	case log.epochEnd >= 0 && diverged < at.Offset && hasNewLeader(at, log.route):
 		return &GapError{fmt.Sprintf("offsets %d to %d were read, and then lost when the log was truncated, probably by an unclean election", diverged, at.Offset-1), diverged}
-	case log.epochEnd < 0 && at.Offset > log.end: // a new leader may have the records, and not yet call them committed
+	case at.Offset > max(log.end, log.epochEnd): // a leader may have the records, and not yet call them committed
 		return replaced(at, log.earliest)
 	}
 	return nil
@@ -84,11 +93,10 @@ func (p *Partition) meetGap(gap *GapError, id topicID) {
 // so if the topic is the same, or the partition answers, it is the metadata that is out of date.
 func (p *Partition) vanish(id topicID) {
 	at := p.scanned
-	sameTopic := at.TopicID != "" && at.TopicID == id.String()
 	if p.gone || len(p.queue) > 0 || p.trust == trusted {
 		return
 	}
-	if sameTopic && at.Offset > 0 {
+	if isSameTopic(at, id) && at.Offset > 0 {
 		p.lackLeader()
 		return
 	}
@@ -116,14 +124,14 @@ func (f *fetcher) check(ctx context.Context, claims []claim) error {
 	if err != nil {
 		return err
 	}
-	var elected []route
+	var dated []route
 	epochs := map[name]int32{}
 	for _, c := range claims {
-		if hasNewLeader(c.at, c.route) {
-			elected, epochs[c.name] = append(elected, c.route), c.at.Epoch-1
+		if c.at.Epoch > 0 && !isAnotherTopic(c.at, c.id) {
+			dated, epochs[c.name] = append(dated, c.route), c.at.Epoch-1
 		}
 	}
-	epochEnds, err := epochEnds(ctx, &f.link, elected, epochs)
+	epochEnds, err := epochEnds(ctx, &f.link, dated, epochs)
 	if err != nil {
 		return err
 	}
@@ -135,6 +143,9 @@ func (f *fetcher) check(ctx context.Context, claims []claim) error {
 		}
 		if err := cmp.Or(earliest[c.name].err, ends[c.name].err, epochEnd.err); err != nil {
 			return err
+		}
+		if isDeposed(c.at, c.route) && !c.p.isStuck() {
+			return errBehind
 		}
 		log := logState{c.route, earliest[c.name].offset, ends[c.name].offset, epochEnd.offset}
 		c.p.hear(log.end)

@@ -160,6 +160,12 @@ func (p *Partition) doubt() {
 	p.turn++
 }
 
+// isStuck reports whether a partition has failed for so long that an older leader epoch
+// must be believed: it is no broker that is out of date, but a cluster that was restored.
+func (p *Partition) isStuck() bool {
+	return p.failures > 0 && time.Since(p.failingSince) > time.Minute
+}
+
 func (p *Partition) hear(end int64) {
 	p.end, p.heardAt = end, time.Now()
 }

@@ -27,6 +27,9 @@ const (
 	watchEvery      = time.Second
 	watchAtMostEach = 50 * time.Millisecond
 
+	// A broker that is cut off from its cluster answers as if nothing had changed, so none is the only one asked for long.
+	watchesOfOneBroker = 10
+
 	// memoryBudget is shared equally among the partitions' queues.
 	memoryBudget       = 32 << 20
 	minShare, maxShare = 16 << 10, 2 << 20
@@ -84,7 +87,7 @@ func (r *Reader) Run(ctx context.Context, found func([]*Partition)) error {
 	ctx, r.stop = context.WithCancelCause(ctx)
 	defer r.running.Wait()
 
-	for failures := 0; ctx.Err() == nil; {
+	for failures, watches := 0, 1; ctx.Err() == nil; watches++ {
 		err := r.refresh(ctx, found)
 		if ctx.Err() != nil {
 			break
@@ -102,6 +105,9 @@ func (r *Reader) Run(ctx context.Context, found func([]*Partition)) error {
 		case <-r.stale:
 			r.client.preferAnother()
 		case <-time.After(watchEvery - watchAtMostEach):
+			if watches%watchesOfOneBroker == 0 {
+				r.client.preferAnother()
+			}
 		case <-ctx.Done():
 		}
 	}
@@ -242,6 +248,9 @@ func (r *Reader) place(ctx context.Context, p *Partition, l layout) {
 		p.gone, p.fault = false, ErrConnecting
 	}
 	route := l.routes[p.partition]
+	if route.id == p.route.id && route.id != (topicID{}) && route.epoch != noEpoch && route.epoch < p.route.epoch && !p.isStuck() {
+		return // the broker that answered is out of date
+	}
 	if route.leader == "" {
 		p.route = route
 		p.doubt()

@@ -44,6 +44,7 @@ type Writer struct {
 	routes    []route
 	routedAt  time.Time
 	producer  *initproducerid.Response // nil until the first write, and after a failed one
+	topicID   topicID                  // when it got the producer ID
 	sequences map[int]int32            // the next record's number, by partition
 	batchSize int
 }
@@ -80,7 +81,7 @@ func (w *Writer) write(ctx context.Context, messages []Message) error {
 	}
 	for shares := w.divide(messages); len(shares) > 0; {
 		err := persist(ctx, w.client, func() error {
-			if err := w.prepare(ctx); err != nil {
+			if err := w.route(ctx); err != nil {
 				return err
 			}
 			err := w.writeRound(ctx, shares)
@@ -97,20 +98,22 @@ func (w *Writer) write(ctx context.Context, messages []Message) error {
 	return nil
 }
 
-// prepare learns the partitions' leaders and gets a producer ID, unless it has them.
-func (w *Writer) prepare(ctx context.Context) error {
-	if time.Since(w.routedAt) > routesLast {
-		routes, err := w.client.routes(ctx, w.topic, true)
-		if err != nil {
-			return err
-		}
-		if len(w.routes) > 0 && w.routes[0].id != routes[0].id {
-			w.producer = nil // the topic was recreated, and has forgotten the records' numbers
-		}
+// route learns the partitions' leaders, unless it knows them.
+func (w *Writer) route(ctx context.Context) error {
+	if time.Since(w.routedAt) < routesLast {
+		return nil
+	}
+	routes, err := w.client.routes(ctx, w.topic, true)
+	if err == nil {
 		w.routes, w.routedAt = routes, time.Now()
 	}
-	if w.producer != nil {
-		return nil
+	return err
+}
+
+// prepare also gets a producer ID, and a new one for a topic that was recreated and has forgotten the records' numbers.
+func (w *Writer) prepare(ctx context.Context) error {
+	if err := w.route(ctx); err != nil || w.producer != nil && w.topicID == w.routes[0].id {
+		return err
 	}
 	producer, err := askAny(ctx, w.client, func(ctx context.Context, broker asker) (*initproducerid.Response, error) {
 		return ask[*initproducerid.Response](ctx, broker, &initproducerid.Request{ProducerID: -1, ProducerEpoch: -1})
@@ -121,7 +124,7 @@ func (w *Writer) prepare(ctx context.Context) error {
 	if producer.ErrorCode != 0 {
 		return brokerError(producer.ErrorCode)
 	}
-	w.producer, w.sequences = producer, map[int]int32{}
+	w.producer, w.topicID, w.sequences = producer, w.routes[0].id, map[int]int32{}
 	return nil
 }
 
