@@ -59,11 +59,6 @@ type search struct {
 
 func newDetection(env detectionEnv) (*detection, error) {
 	d := &detection{detectionEnv: env, labels: labels{changed: make(chan struct{}, 1)}}
-	windowed, err := newTrackingOf(env.settings, env.engine.Config().Window, env.tracking.state, nil)
-	if err != nil {
-		return nil, err
-	}
-	env.tracking.monitor = windowed.monitor
 	d.last.Store(&search{replaced: make(chan struct{})})
 	if err := d.readIgnored(context.Background()); err != nil {
 		return nil, err

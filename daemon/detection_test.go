@@ -115,3 +115,62 @@ func TestRingClosesOnAnIdleStream(t *testing.T) {
 	config.Idle = 10 * time.Millisecond
 	start(t, config).waitForAlerts(querysock.RingOpened, querysock.RingClosed)
 }
+
+func (r *running) risk(ids ...string) querysock.Risk {
+	r.t.Helper()
+	answer, err := r.Risk(r.t.Context(), querysock.RiskQuery{Vertices: ids, All: len(ids) == 0})
+	must(r.t, err)
+	return answer
+}
+
+func TestBoughtFollowersAlertAtAGlance(t *testing.T) {
+	config := ringConfig(t)
+	r, rng := start(t, config), rand.New(rand.NewPCG(1, 1))
+	var lines []string
+	for i := range int64(2 * quickSearchEdges) {
+		lines = append(lines, add(rng.IntN(3000), rng.IntN(3000), 1000+i/5))
+	}
+	r.post(lines...)
+	r.post(block("bought", 200, 1, 4200)...)
+	opened := r.waitForAlerts(querysock.SurgeOpened)[0].Surge
+	listed, err := r.Surges(t.Context(), querysock.SurgesQuery{Listing: querysock.Listing{Limit: 5, EdgeList: true}})
+	must(t, err)
+	if s := listed.Surges[0]; s.ID != opened.ID || s.Target != "bought-t0" || s.Sources.Size != 200 || len(s.Sources.IDs) != 5 || len(s.EdgeList) != 200 {
+		t.Errorf("%s opened, and the list starts with %+v", opened.ID, s)
+	}
+}
+
+func TestLabelsAreReloadedAndRisksOutliveARestart(t *testing.T) {
+	config, reload := ringConfig(t), make(chan os.Signal)
+	config.Alerts.LabelsFile, config.Reload = filepath.Join(t.TempDir(), "labels.csv"), reload
+	write := func(text string) { must(t, os.WriteFile(config.Alerts.LabelsFile, []byte(text), 0o600)) }
+	write("")
+	r := start(t, config)
+	r.post(append(siteWithRing(1000), add("crook", "friend", 1001))...)
+	before := r.risk("friend", "nobody")
+	if len(before.Accounts) != 1 || !slices.Equal(before.Unknown, []string{"nobody"}) || before.AUC != nil {
+		t.Fatalf("risk = %+v", before)
+	}
+
+	text := "id,label\ncrook,fraud\n"
+	for i := range 6 {
+		text += fmt.Sprintf("ring-s%d,fraud\n%d,legit\n", i, i)
+	}
+	write(text)
+	reload <- syscall.SIGHUP
+	eventually(t, "the labels are taught", func() bool { return r.risk("friend").AUC != nil })
+	if after := r.risk("friend", "crook").Accounts; after[0].Signals.Nearness <= 0 || after[1].Risk != 1 {
+		t.Errorf("after the labels: %+v", after)
+	}
+
+	write("crook,maybe\n")
+	reload <- syscall.SIGHUP
+	eventually(t, "the failure is logged", func() bool { return r.logs.FilterMessageSnippet("cannot reload the labels").Len() == 1 })
+	taught := r.risk()
+	r.stop()
+	write(text)
+	same := func(a, b querysock.Account) bool { return a.ID == b.ID && a.Risk == b.Risk && a.Signals == b.Signals }
+	if again := start(t, config).risk(); !slices.EqualFunc(taught.Accounts, again.Accounts, same) || *again.AUC != *taught.AUC {
+		t.Error("a restart changed the risks")
+	}
+}

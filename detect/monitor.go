@@ -26,8 +26,9 @@ import (
 const DefaultScore = 20
 
 const (
-	// leastSurgeScore is the least at which a surge opens.
-	leastSurgeScore = 50
+	// A surge opens at this score and with so many sources. A class that joins together is fewer.
+	leastSurgeScore   = 50
+	leastSurgeSources = 60
 	// maxListed bounds the standing groups, and the plain bursts, of one search.
 	maxListed = 100
 	// A glance reads from leastStretch to mostStretch edges.
@@ -95,15 +96,11 @@ func (m *Monitor) Search(ctx context.Context, g *maintain.Frozen) (*Findings, er
 		return nil, err
 	}
 	// A ring that only a glance could make out stays listed.
-	var lost []rings.Ring
-	for _, r := range open {
-		lost = append(lost, rings.Ring{Lead: rings.Lead{Sources: s.Find(r.Sources), Targets: s.Find(r.Targets)}})
-	}
 	var leads []rings.Lead
-	for _, r := range rings.Merge(slices.Clip(found), lost)[len(found):] {
-		leads = append(leads, r.Lead)
+	for _, r := range open {
+		leads = append(leads, rings.Lead{Sources: s.Find(r.Sources), Targets: s.Find(r.Targets)})
 	}
-	again, err := rings.Around(ctx, s, leads)
+	again, err := rings.Around(ctx, s, slices.DeleteFunc(leads, rings.CoveredBy(found)))
 	if err != nil {
 		return nil, err
 	}
@@ -111,9 +108,7 @@ func (m *Monitor) Search(ctx context.Context, g *maintain.Frozen) (*Findings, er
 	if err != nil {
 		return nil, err
 	}
-	f := m.describe(s, rings.Merge(found, again), gains)
-	f.whole = true
-	return f, nil
+	return m.describe(&Findings{scene: s, whole: true}, rings.Merge(found, again), gains), nil
 }
 
 // Glance finds the campaigns and surges that show in a graph's newest edges, in
@@ -129,7 +124,7 @@ func (m *Monitor) Glance(ctx context.Context, g *maintain.Frozen) (*Findings, er
 	if err != nil {
 		return nil, err
 	}
-	return m.describe(s, found, surges.Newest(s, stretch)), nil
+	return m.describe(&Findings{scene: s}, found, surges.Newest(s, stretch)), nil
 }
 
 // dueStretch reads a stretch each time that half of it is new, and always all that is.
@@ -141,8 +136,9 @@ func dueStretch(before, now uint64) int {
 	return int(stretch)
 }
 
-func (m *Monitor) describe(s *scene.Scene, found []rings.Ring, gains []surges.Surge) *Findings {
-	f := &Findings{State: s.Graph().State, scene: s}
+func (m *Monitor) describe(f *Findings, found []rings.Ring, gains []surges.Surge) *Findings {
+	s := f.scene
+	f.State = s.Graph().State
 	slices.SortStableFunc(found, func(a, b rings.Ring) int { return cmp.Compare(b.Score, a.Score) })
 	standing := 0
 	for _, r := range found {
@@ -170,7 +166,7 @@ func (m *Monitor) markRingsSurges(f *Findings) {
 		return
 	}
 	known := f.Rings
-	if earlier := m.Findings(); earlier != nil {
+	if earlier := m.Findings(); earlier != nil && !f.whole {
 		known = slices.Concat(known, earlier.Rings)
 	}
 	inRing := map[string]bool{}

@@ -35,7 +35,7 @@ func (s sighting) noun() string {
 func (s sighting) name(id string, open bool) {
 	if s.surge != nil {
 		s.surge.ID, s.surge.Open = id, open
-	} else {
+	} else if s.ring != nil {
 		s.ring.ID, s.ring.Open = id, open
 	}
 }
@@ -71,11 +71,23 @@ func (t *tracked) noun() string {
 	return noun
 }
 
-func (t *tracked) follow(s sighting, seq uint64) {
+// follow takes in a sighting, and returns the alert that it raises, if any.
+func (t *tracked) follow(s sighting, seq uint64, warm bool) (alerts []Alert) {
 	t.seen, t.seq = s, seq
-	if !s.ordinary || t.Alerts == 0 {
+	open := t.Alerts > 0
+	if !open || !s.ordinary {
 		t.Sources, t.Targets, t.Edges, t.Since = s.sources, s.targets, s.edges, s.since
 	}
+	switch {
+	case !open && !warm:
+		t.acceptAsUsual()
+	case !open && s.alarming && t.outgrown():
+		alerts = append(alerts, t.announce("opened"))
+	case open && !s.ordinary && t.outgrown():
+		alerts = append(alerts, t.announce("grew"))
+	}
+	s.name(t.ID, t.Alerts > 0)
+	return alerts
 }
 
 // acceptAsUsual takes it as a part of the site's own life.
@@ -159,7 +171,7 @@ func (t *tracked) forget(id string) {
 			*surge = &s
 		}
 	}
-	t.seen = sighting{ring: t.seen.ring, surge: t.seen.surge}
+	t.seen.sources, t.seen.targets = nil, nil
 	if len(t.Sources) == 0 || len(t.Targets) == 0 {
 		t.seen = sighting{}
 	}

@@ -1,7 +1,6 @@
 package detect
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"slices"
@@ -56,45 +55,25 @@ func (m *Monitor) Observe(f *Findings) (alerts []Alert) {
 	}
 	sightings := m.sightings(f)
 	matched, missing := match(m.state.Tracked, sightings)
-	for i, t := range matched {
-		seen := sightings[i]
-		if t == nil {
+	for i, seen := range sightings {
+		if matched[i] == nil {
 			m.state.Named++
-			t = &tracked{ID: seen.noun() + "-" + digest(m.state.Named, f.State.Seq, f.State.Clock.UnixNano(), seen.sources, seen.targets)}
-			matched[i] = t
+			name := digest(m.state.Named, f.State.Seq, f.State.Clock.UnixNano(), seen.sources, seen.targets)
+			matched[i] = &tracked{ID: seen.noun() + "-" + name}
 		}
 		// A long search may end after a glance at a later state.
-		if t.seq > f.State.Seq {
-			continue
+		if t := matched[i]; t.seq <= f.State.Seq {
+			alerts = append(alerts, t.follow(seen, f.State.Seq, warm)...)
 		}
-		t.follow(seen, f.State.Seq)
-		switch {
-		case !warm && t.Alerts == 0:
-			t.acceptAsUsual()
-		case t.Alerts == 0 && seen.alarming && t.outgrown():
-			alerts = append(alerts, t.announce("opened"))
-		case t.Alerts > 0 && !seen.ordinary && t.outgrown():
-			alerts = append(alerts, t.announce("grew"))
-		}
-		seen.name(t.ID, t.Alerts > 0)
 	}
-
-	m.state.Tracked = matched
-	unseen := 0
-	for _, t := range missing {
-		reason := ""
-		if f.whole && t.seq <= f.State.Seq {
-			t.seen = sighting{}
-			unseen++
-			reason = m.whyOver(t, f, unseen)
+	m.state.Tracked = slices.Concat(matched, missing)
+	if f.whole {
+		for _, t := range missing {
+			if t.seq <= f.State.Seq {
+				t.seen = sighting{}
+			}
 		}
-		if reason == "" {
-			m.state.Tracked = append(m.state.Tracked, t)
-		} else if t.Alerts > 0 {
-			closed := t.alert("closed")
-			closed.Reason = reason
-			alerts = append(alerts, closed)
-		}
+		alerts = append(alerts, m.closeWhatIsOver(f)...)
 	}
 	for i := range alerts {
 		alerts[i].Seq, alerts[i].Time = f.State.Seq, f.State.Clock
@@ -113,21 +92,42 @@ func (m *Monitor) sightings(f *Findings) (all []sighting) {
 	for i := range f.Surges {
 		s := &f.Surges[i]
 		ordinary := s.Kind == surges.Burst || s.InRing
+		large := len(s.Sources) >= leastSurgeSources && s.Score >= max(leastSurgeScore, m.settings.Score)
 		all = append(all, sighting{
 			surge: s, sources: s.Sources, targets: []string{s.Target}, edges: len(s.Sources), since: s.From,
-			ordinary: ordinary, alarming: !ordinary && s.Score >= max(leastSurgeScore, m.settings.Score),
+			ordinary: ordinary, alarming: large && !ordinary,
 		})
 	}
 	return all
 }
 
-// whyOver returns "" for one that is to be kept although the search missed it.
-// One near the limit of detection comes and goes from one search to the next.
-// Its edges do not, so they decide.
+// closeWhatIsOver goes through what a whole search has missed, or has seen only as a plain burst.
+func (m *Monitor) closeWhatIsOver(f *Findings) (alerts []Alert) {
+	unseen := 0
+	m.state.Tracked = slices.DeleteFunc(m.state.Tracked, func(t *tracked) bool {
+		missed, faded := t.seen.ring == nil && t.seen.surge == nil, t.Alerts > 0 && t.seen.ordinary
+		if t.seq > f.State.Seq || !missed && !faded {
+			return false
+		}
+		if t.KnownEdges == 0 { // nobody has heard of it
+			return true
+		}
+		unseen++
+		reason := m.whyOver(t, f, unseen)
+		if reason != "" && t.Alerts > 0 {
+			closed := t.alert("closed")
+			closed.Reason = reason
+			alerts = append(alerts, closed)
+			t.seen.name(t.ID, false)
+		}
+		return reason != ""
+	})
+	return alerts
+}
+
+// whyOver returns "" for one that is to be kept. One near the limit of detection
+// comes and goes from one search to the next. Its edges do not, so they decide.
 func (m *Monitor) whyOver(t *tracked, f *Findings, unseen int) string {
-	if t.Alerts == 0 && t.KnownEdges == 0 {
-		return "unheard of"
-	}
 	s := f.scene
 	left := len(rings.Between(s, rings.Lead{Sources: s.Find(t.Sources), Targets: s.Find(t.Targets)}))
 	switch {
@@ -218,57 +218,6 @@ func (m *Monitor) warm(at maintain.State) bool {
 		m.state.Start = at.Clock
 	}
 	return m.settings.WarmUp <= 0 || !m.state.Start.IsZero() && at.Clock.Sub(m.state.Start) >= m.settings.WarmUp
-}
-
-// match pairs each sighting with what it continues, or nil, and returns the
-// rest. A surge continues one of the same target, and a ring one with which it
-// shares half of the smaller one's members. When rings split or merge, an open
-// one keeps its identity first, and then the greatest overlap.
-func match(known []*tracked, sightings []sighting) (matched, missing []*tracked) {
-	type role struct {
-		id, noun string
-		side     int
-	}
-	roles := func(noun string, sources, targets []string, visit func(role)) int {
-		if noun == "surge" {
-			sources = nil
-		}
-		for side, ids := range [][]string{sources, targets} {
-			for _, id := range ids {
-				visit(role{id, noun, side})
-			}
-		}
-		return len(sources) + len(targets)
-	}
-	holders, sizes := map[role][]int{}, make([]int, len(sightings))
-	for i, s := range sightings {
-		sizes[i] = roles(s.noun(), s.sources, s.targets, func(r role) { holders[r] = append(holders[r], i) })
-	}
-
-	type pair struct{ known, seen, shared, open int }
-	var pairs []pair
-	for k, t := range known {
-		shared := map[int]int{}
-		size := roles(t.noun(), t.Sources, t.Targets, func(r role) {
-			for _, i := range holders[r] {
-				shared[i]++
-			}
-		})
-		for i, count := range shared {
-			if 2*count >= min(size, sizes[i]) {
-				pairs = append(pairs, pair{k, i, count, min(t.Alerts, 1)})
-			}
-		}
-	}
-	slices.SortFunc(pairs, func(a, b pair) int { return cmp.Or(b.open-a.open, b.shared-a.shared, a.known-b.known, a.seen-b.seen) })
-
-	matched, missing = make([]*tracked, len(sightings)), slices.Clone(known)
-	for _, p := range pairs {
-		if matched[p.seen] == nil && missing[p.known] != nil {
-			matched[p.seen], missing[p.known] = known[p.known], nil
-		}
-	}
-	return matched, slices.DeleteFunc(missing, func(t *tracked) bool { return t == nil })
 }
 
 // digest names an event by its content as well as a count, so that two stores do not give one name to different events.

@@ -22,7 +22,7 @@ func newDemoCommand() *cobra.Command {
 		Use:   "demo",
 		Short: "Watch fraud rings being caught on a made-up site",
 		Long: `Run the whole pipeline in one process: a Kafka broker, the daemon, and a made-up social network
-in which rings of bought followers are planted. The story takes about 17 seconds. The daemon then
+in which rings and bought followers are planted. The story takes about 17 seconds. The daemon then
 stays up for queries, until Ctrl-C or --for. Its files are temporary.`,
 		Example: `  thicket demo
   thicket demo --ui

@@ -56,7 +56,7 @@ func snapshotJSON(text *bytes.Buffer, s *replay.Snapshot, _ bool) error {
 // csv leaves a cell empty if its index is not kept. No cell holds users' text.
 func (p *snapshotPrinter) csv(text *bytes.Buffer, s *replay.Snapshot, first bool) error {
 	if first {
-		text.WriteString("time,seq,vertices,edges,x,y,density,upper_bound,core_sources,core_targets,core_edges,rings,ring_score,alerts,surges\n")
+		text.WriteString("time,seq,vertices,edges,x,y,density,upper_bound,core_sources,core_targets,core_edges,rings,ring_score,alerts\n")
 	}
 	at, core, rings := "", ",,,,,,", ","
 	if s.Time != nil {
@@ -70,11 +70,7 @@ func (p *snapshotPrinter) csv(text *bytes.Buffer, s *replay.Snapshot, first bool
 	} else if s.Rings != nil {
 		rings = "0,"
 	}
-	surges := ""
-	if s.Surges != nil {
-		surges = strconv.Itoa(len(s.Surges))
-	}
-	fmt.Fprintf(text, "%s,%d,%d,%d,%s,%s,%d,%s\n", at, s.Seq, s.Vertices, s.Edges, core, rings, len(s.Alerts), surges)
+	fmt.Fprintf(text, "%s,%d,%d,%d,%s,%s,%d\n", at, s.Seq, s.Vertices, s.Edges, core, rings, len(s.Alerts))
 	return nil
 }
 

@@ -1,5 +1,5 @@
-// Ringeval plants rings in public graphs and streams, and measures how well they are found.
-// It prints the tables of docs/rings.md. A seed gives the same tables on every run.
+// Ringeval measures risks against public labels, and how well rings and surges that it plants in public graphs are found.
+// It prints the tables of docs/detection.md. A seed gives the same tables on every run.
 //
 //	go run ./tests/ringeval -data FOLDER [-graphs NAME,…] [-seed N] [-v] [TABLE…]
 package main
@@ -19,6 +19,7 @@ import (
 
 // evaluation is one run.
 type evaluation struct {
+	folder     string
 	datasets   []*dataset
 	seed       uint64
 	out, cases io.Writer
@@ -30,6 +31,8 @@ type table struct {
 }
 
 var tables = []table{
+	{"risk", "Risk against real labels", (*evaluation).risks},
+	{"surges", "Surges", (*evaluation).surges},
 	{"graphs", "Rings in whole graphs", (*evaluation).wholeGraphs},
 	{"methods", "Against other methods", (*evaluation).compareMethods},
 	{"windows", "A small ring in a window", (*evaluation).windows},
@@ -49,7 +52,7 @@ func main() {
 
 func run() error {
 	e := &evaluation{out: os.Stdout, cases: io.Discard}
-	folder := flag.String("data", os.Getenv("THICKET_TEST_DATA"), "the `folder` of the graphs that docs/rings.md lists")
+	folder := flag.String("data", os.Getenv("THICKET_TEST_DATA"), "the `folder` of the graphs that docs/detection.md lists")
 	only := flag.String("graphs", "", "use only these graphs, such as digg,wiki-Vote, or \"tuning\"")
 	verbose := flag.Bool("v", false, "print each case to stderr")
 	flag.Uint64Var(&e.seed, "seed", 1, "of the plantings")
@@ -57,6 +60,7 @@ func run() error {
 	if *folder == "" {
 		return errors.New("name the folder of the graphs with -data or THICKET_TEST_DATA")
 	}
+	e.folder = *folder
 	if *verbose {
 		e.cases = os.Stderr
 	}

@@ -40,7 +40,7 @@ func densest(o algo.DensestOptions) func(graph, int) []block {
 	}
 }
 
-// must is for searches, which fail only when they are cancelled.
+// must is for what fails only when it is cancelled, or a file is missing.
 func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)

@@ -15,12 +15,6 @@ type graph struct {
 	edges []algo.Edge
 }
 
-// These make a graph a [rings.Graph].
-func (g graph) Len() int           { return g.n }
-func (g graph) Edges() []algo.Edge { return slices.Clone(g.edges) }
-func (graph) ID(v int32) string    { return id(v) }
-func (graph) Appeared(int32) int64 { return 0 }
-
 // block is a ring that was planted, or what a method took for one.
 type block struct{ sources, targets []int32 }
 

@@ -1,13 +1,9 @@
 package main
 
 import (
-	"context"
 	"fmt"
 	"slices"
 	"time"
-
-	"github.com/thicket-graph/thicket/internal/rings"
-	"github.com/thicket-graph/thicket/querysock"
 )
 
 var smallRing = shape{40, 20, 8}
@@ -75,15 +71,20 @@ func (e *evaluation) shareAtAlert(d *dataset, end int64, s shape, c cover) float
 		members[id(v)] = true
 	}
 
-	tracker := rings.NewTracker(rings.Settings{Score: rings.DefaultScore})
-	for look := 1; look <= looks; look++ {
-		clock, come := end-int64(d.window)/4/looks*int64(looks-look), planted[:len(planted)*look/looks]
-		g := d.at(clock)
-		g.n = full.n
-		for _, a := range observe(tracker, clock, g.with(come)).alerts {
-			named := slices.Concat(a.Ring.Sources.IDs, a.Ring.Targets.IDs)
+	span := int64(d.window) / 4
+	for i := range planted {
+		planted[i].Time = end - span + span*int64(i+1)/int64(len(planted))
+	}
+	w := d.watch(end-span, planted)
+	for look := int64(1); look <= looks; look++ {
+		come := planted[:len(planted)*int(look)/looks]
+		for _, a := range w.lookAt(end - span + span*look/looks) {
+			if a.Kind != "ring_opened" {
+				continue
+			}
+			named := slices.Concat(a.Ring.Sources, a.Ring.Targets)
 			wrong := len(slices.DeleteFunc(slices.Clone(named), func(id string) bool { return members[id] }))
-			if a.Kind == querysock.RingOpened && 2*wrong < len(named) {
+			if 2*wrong < len(named) {
 				own := 0
 				for _, edge := range come {
 					if slices.Contains(ring.targets, edge.Dst) {
@@ -97,42 +98,22 @@ func (e *evaluation) shareAtAlert(d *dataset, end int64, s shape, c cover) float
 	return 1
 }
 
-type observation struct {
-	rings  []querysock.Ring
-	alerts []querysock.Alert
-}
-
-// observe does what the daemon does after a change.
-func observe(t *rings.Tracker, clock int64, g graph) observation {
-	detection := must(rings.Detect(context.Background(), g, nil))
-	return observation{detection.Rings, t.Observe(0, time.Unix(0, clock), detection)}
-}
-
 func (e *evaluation) untouched() {
 	const snapshots = 200
-	e.header("stream", "window", "snapshots with a ring", "rings opened", "alerts", "per million updates")
+	e.header("stream", "window", "snapshots with a ring", "rings opened", "surges opened")
 	for _, d := range e.streams() {
 		for _, window := range d.windows {
 			d := *d
 			d.window = window
-			tracker := rings.NewTracker(rings.Settings{Score: rings.DefaultScore})
-			withRing, opened, alerts := 0, 0, 0
+			w, withRing, raised := d.watch(d.rows[0].Time, nil), 0, map[string]int{}
 			for _, clock := range d.moments(snapshots) {
-				g := d.at(clock)
-				seen := observe(tracker, clock, g)
-				withRing += min(len(seen.rings), 1)
-				alerts += len(seen.alerts)
-				for _, a := range seen.alerts {
-					if a.Kind == querysock.RingOpened {
-						opened++
-					}
+				for _, a := range w.lookAt(clock) {
+					raised[a.Kind]++
+					fmt.Fprintln(e.cases, d.name, days(window), a.Time, a.Kind)
 				}
-				for _, r := range seen.rings {
-					fmt.Fprintf(e.cases, "%s %s, %d edges: %d × %d, %d accounts, %d edges, lift %.1f, score %.0f\n",
-						d.name, days(window), len(g.edges), r.Sources.Size, r.Targets.Size, r.Accounts, r.Edges, r.Lift, r.Score)
-				}
+				withRing += min(len(w.monitor.Findings().Rings), 1)
 			}
-			e.row(&d, days(window), fmt.Sprintf("%.1f%%", 100*float64(withRing)/snapshots), opened, alerts, alerts*1e6/len(d.rows))
+			e.row(&d, days(window), fmt.Sprintf("%.1f%%", 100*float64(withRing)/snapshots), raised["ring_opened"], raised["surge_opened"])
 		}
 	}
 }

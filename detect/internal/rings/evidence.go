@@ -2,7 +2,6 @@ package rings
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/thicket-graph/thicket/algo"
@@ -65,15 +64,26 @@ func setOf(vertices []int32) map[int32]bool {
 	return set
 }
 
-const (
-	leastLockstep = 1
-	// leastDevotion is the share of a side's edges that lie inside a ring whose members do little else.
-	leastDevotion = 0.8
+// standard is what it takes to be a campaign: so much lockstep, or a side with
+// so great a share of its edges inside, and mostly not there a window ago.
+type standard struct{ lockstep, devotion float64 }
+
+var (
+	twoSided = standard{lockstep: 1, devotion: 0.8}
+	// Colleagues and friends are each other's targets, and have busy days and few other contacts too.
+	amongThemselves = standard{lockstep: 2, devotion: 0.95}
 )
 
-// isCampaign says whether the edges came together, or else one side does
-// little else and was mostly not there a window ago.
 func (r *Ring) isCampaign(s *scene.Scene) bool {
+	least, isTarget, both := twoSided, setOf(r.Targets), 0
+	for _, v := range r.Sources {
+		if isTarget[v] {
+			both++
+		}
+	}
+	if 2*both >= len(r.Sources) {
+		least = amongThemselves
+	}
 	madeForIt := func(side []int32, volume int) bool {
 		young := 0
 		for _, v := range side {
@@ -81,67 +91,29 @@ func (r *Ring) isCampaign(s *scene.Scene) bool {
 				young++
 			}
 		}
-		return float64(len(r.Edges)) >= leastDevotion*float64(volume) && 2*young >= len(side)
+		return float64(len(r.Edges)) >= least.devotion*float64(volume) && 2*young >= len(side)
+	}
+	if r.Lockstep >= least.lockstep {
+		return true
 	}
 	out, in := r.volumes(s)
-	return r.Lockstep >= leastLockstep || madeForIt(r.Sources, out) || madeForIt(r.Targets, in)
+	return (madeForIt(r.Sources, out) || madeForIt(r.Targets, in)) && !r.isClub() && !r.isWholeSite(s)
 }
 
-const (
-	// uniformGap is the median distance between two uniform points from 0 to 1.
-	uniformGap = 1 - math.Sqrt2/2
-	// mostCompared bounds the edges of one target whose pairs are measured.
-	mostCompared = 32
-)
-
-// place is where an edge's time lies among everyone else's edges. Those of the same time give it a width.
-type place struct{ middle, width float64 }
-
-// lockstep is ln(uniformGap / g), where g is the median gap between two edges
-// of one target, as a share of the other live edges. The edges are by rising time.
-func lockstep(line scene.Timeline, edges []algo.Edge) float64 {
-	others := line.Total.Edges - float64(len(edges))
-	if others < 1 {
-		return 0
-	}
-	places := map[int32][]place{}
-	for start, end := 0, 0; start < len(edges); start = end {
-		for end < len(edges) && edges[end].Time == edges[start].Time {
-			end++
-		}
-		first, last := line.Place(edges[start].Time)
-		first -= float64(len(edges) - end)
-		last = max(first, last-float64(len(edges)-start))
-		for _, e := range edges[start:end] {
-			places[e.Dst] = append(places[e.Dst], place{(first + last) / 2, last - first})
-		}
-	}
-	var gaps []float64 // a target's, once for each of its edges
-	for _, list := range places {
-		if len(list) > 1 {
-			gaps = append(gaps, slices.Repeat([]float64{medianGap(list)}, len(list))...)
-		}
-	}
-	if len(gaps) == 0 {
-		return 0
-	}
-	return math.Log(uniformGap * others / max(median(gaps), uniformGap))
+// isWholeSite says whether it is a thin web over most of the targets. Beside a
+// large ring or surge, all the rest of a site keeps to itself too.
+func (r *Ring) isWholeSite(s *scene.Scene) bool {
+	return 2*len(r.Targets) > s.Targets && 10*len(r.Edges) < len(r.Sources)*len(r.Targets)
 }
 
-// medianGap takes edges of one time to be spread evenly over their width, so that a file with no times has no lockstep.
-func medianGap(places []place) float64 {
-	step := (len(places) + mostCompared - 1) / mostCompared
-	var gaps []float64
-	for i := 0; i < len(places); i += step {
-		for j := i + step; j < len(places); j += step {
-			a, b := places[i], places[j]
-			gaps = append(gaps, max(math.Abs(a.middle-b.middle), uniformGap*max(a.width, b.width)))
+// isClub says whether its members came to answer each other over time, as in a school class.
+func (r *Ring) isClub() bool {
+	edges, answered := make(map[pair]bool, len(r.Edges)), 0
+	for _, e := range r.Edges {
+		edges[pair{e.Src, e.Dst}] = true
+		if edges[pair{e.Dst, e.Src}] {
+			answered += 2
 		}
 	}
-	return median(gaps)
-}
-
-func median(values []float64) float64 {
-	slices.Sort(values)
-	return values[len(values)/2]
+	return 2*answered >= len(r.Edges) && r.Edges[0].Time < r.Edges[len(r.Edges)-1].Time
 }

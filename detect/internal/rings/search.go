@@ -102,30 +102,33 @@ func appendAround(edges []pair, s *scene.Scene, lead Lead) []pair {
 	return edges
 }
 
-// Merge returns first, and those of second that share under half of their members with them.
+// Merge returns first, and those of second that it does not cover.
 func Merge(first, second []Ring) []Ring {
+	covered := CoveredBy(first)
+	return append(first, slices.DeleteFunc(second, func(r Ring) bool { return covered(r.Lead) })...)
+}
+
+// CoveredBy returns a test of whether half of a lead's members are in the rings, on the same side.
+func CoveredBy(rings []Ring) func(Lead) bool {
 	taken := [2]map[int32]bool{{}, {}}
-	for _, r := range first {
+	for _, r := range rings {
 		for side, members := range r.sides() {
 			for _, v := range members {
 				taken[side][v] = true
 			}
 		}
 	}
-	for _, r := range second {
+	return func(l Lead) bool {
 		shared := 0
-		for side, members := range r.sides() {
+		for side, members := range l.sides() {
 			for _, v := range members {
 				if taken[side][v] {
 					shared++
 				}
 			}
 		}
-		if 2*shared < len(r.Sources)+len(r.Targets) {
-			first = append(first, r)
-		}
+		return 2*shared >= len(l.Sources)+len(l.Targets)
 	}
-	return first
 }
 
 func (l Lead) sides() [2][]int32 { return [2][]int32{l.Sources, l.Targets} }

@@ -142,6 +142,14 @@ func (l Timeline) Place(time int64) (first, last float64) {
 	return rank, rank
 }
 
+// Span is the time from the oldest edge to the newest, as far as those are known.
+func (l Timeline) Span() float64 {
+	if len(l.knots) == 0 {
+		return 0
+	}
+	return float64(l.knots[0].time) - float64(l.knots[len(l.knots)-1].time)
+}
+
 // Newest counts among so many of the newest edges.
 func (l Timeline) Newest(edges float64) Count {
 	i := sort.Search(len(l.knots), func(i int) bool { return l.knots[i].since.Edges >= edges })

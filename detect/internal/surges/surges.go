@@ -88,7 +88,10 @@ func Newest(s *scene.Scene, edges int) (found []Surge) {
 	return slices.DeleteFunc(found, func(s Surge) bool { return s.Kind == Burst })
 }
 
-func freshShare(c scene.Count) float64 { return (c.FreshSources + 1) / (c.Edges + 2) }
+func freshShare(c scene.Count) float64 {
+	edges := max(0, c.Edges)
+	return (min(edges, max(0, c.FreshSources)) + 1) / (edges + 2)
+}
 
 func odds(share float64) float64 { return share / (1 - share) }
 
@@ -174,6 +177,7 @@ func (t *target) bestOfFresh() (best span) {
 func (t *target) measureUsual() {
 	line := t.scene.Timeline
 	compared := float64(max(leastCompared, crowdFactor*t.fresh[len(t.edges)]))
+	overall := freshShare(line.Total.Minus(scene.Count{Edges: float64(len(t.edges)), FreshSources: float64(t.fresh[len(t.edges)])}))
 	t.ranks = t.ranks[:0]
 	for _, e := range t.edges {
 		first, last := line.Place(e.Time)
@@ -194,19 +198,22 @@ func (t *target) measureUsual() {
 		all := line.Newest(last).Minus(line.Newest(first))
 		edges := max(0, all.Edges-float64(newest-oldest))
 		fresh := min(edges, max(0, all.FreshSources-float64(t.fresh[newest]-t.fresh[oldest])))
-		t.usual = append(t.usual, t.usual[i]+(fresh+priorEdges*freshShare(line.Total))/(edges+priorEdges))
+		t.usual = append(t.usual, t.usual[i]+(fresh+priorEdges*overall)/(edges+priorEdges))
 	}
 }
 
-// bestBurst compares each day's edges with the target's own share of the traffic before.
+// bestBurst compares the edges of each day, and of each quarter of a window, with the target's own share of the traffic before.
 func (t *target) bestBurst() (best span) {
-	t.eachSpan(t.scene.Day, func(start, end int) {
-		line, until := t.scene.Timeline, t.edges[end-1].Time
-		usual := line.Usual(start, line.After(until-t.scene.Day-1), line.After(until))
-		if score := scene.CountSurprise(float64(end-start), usual); score > best.score && float64(end-start) >= leastOdds*usual {
-			best = span{start, end, score, usual}
-		}
-	})
+	line := t.scene.Timeline
+	for _, length := range []int64{t.scene.Day, t.scene.Window / 4} {
+		t.eachSpan(length, func(start, end int) {
+			until := t.edges[end-1].Time
+			usual := line.Usual(start, line.After(until-length-1), line.After(until))
+			if score := scene.CountSurprise(float64(end-start), usual); score > best.score && float64(end-start) >= leastOdds*usual {
+				best = span{start, end, score, usual}
+			}
+		})
+	}
 	return best
 }
 

@@ -73,10 +73,12 @@ func TestStory(t *testing.T) {
 		`PLANTED 60 new bots`,
 		`opened: .* after (?:1..|2[0-3].|..) of the 480`,
 		`density 1\d\.\d, against the densest core's [23]\d\.\d the truth 85 of 85 planted accounts named, 0 wrongly`,
+		`PLANTED One account buys .* surge-\w+ opened on .* 300 of 300 bought accounts named, 0 wrongly`,
 		`closed`,
 		`PLANTED 50 real accounts`,
 		`opened: .* after (?:1..|..) of the 400`,
 		`70 of 70 planted accounts named, 0 wrongly`,
+		`RISK .* the truth 3[5-7]. of the 371 riskiest`,
 		`thicket query rings .* Dashboard: URL`,
 	}, ".*"))
 	if !story.MatchString(strings.Join(strings.Fields(text), " ")) || strings.Count(text, " opened: ") != 2 {

@@ -81,7 +81,7 @@ func (s *site) live(from time.Time, period time.Duration) {
 	}
 }
 
-// scheme is a ring that was planted. Only the narrator knows of it.
+// scheme is a ring or, with one target, a purchase that was planted. Only the narrator knows of it.
 type scheme struct {
 	pitch            string
 	start, end       time.Time
@@ -142,8 +142,15 @@ func newScript(seed uint64, end time.Time) *script {
 	}
 	s.plant(hijack, 8, 0)
 
+	purchase := &scheme{
+		pitch: "One account buys 300 followers. They are new, and follow nobody else, so they make no ring.",
+		start: start.Add(160 * time.Minute), end: start.Add(180 * time.Minute),
+		sources: s.signUp(300), targets: s.users[users/2:][:1],
+	}
+	s.plant(purchase, 1, 0)
+
 	slices.SortStableFunc(s.follows, func(a, b maintain.Update) int { return cmp.Compare(a.Time, b.Time) })
-	return &script{start: start, end: end, follows: s.follows, schemes: []*scheme{bots, hijack}}
+	return &script{start: start, end: end, follows: s.follows, schemes: []*scheme{bots, purchase, hijack}}
 }
 
 // take removes and returns the follows before a time.

@@ -33,6 +33,7 @@ type scene struct {
 	status querysock.Status
 	core   querysock.Core
 	rings  []querysock.Ring
+	surges []querysock.Surge
 	alerts []querysock.Alert
 }
 
@@ -50,6 +51,11 @@ func (s *story) play(ctx context.Context) error {
 			return err
 		}
 		s.narrate(seen)
+		if !now.Before(s.script.end) {
+			if err := s.conclude(ctx, seen); err != nil {
+				return err
+			}
+		}
 		if s.screen.err != nil || !now.Before(s.script.end) {
 			return s.screen.err
 		}
@@ -80,6 +86,11 @@ func (s *story) look(ctx context.Context, now time.Time) (seen scene, err error)
 	if seen.core, err = s.client.Densest(ctx, querysock.DensestQuery{}); err != nil {
 		return seen, err
 	}
+	surges, err := s.client.Surges(ctx, querysock.SurgesQuery{})
+	if err != nil {
+		return seen, err
+	}
+	seen.surges = surges.Surges
 	alerts, err := s.client.Alerts(ctx, querysock.AlertsQuery{})
 	seen.alerts = alerts.Alerts
 	return seen, err
