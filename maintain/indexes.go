@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"sync"
 
 	"github.com/thicket-graph/thicket/internal/graph"
@@ -92,29 +93,38 @@ func (x *indexes) insert(which Index) {
 	}
 }
 
-// build makes the indexes of the graph, after new PageRanks if asked for.
+// build makes the indexes of the graph on every core, with new PageRanks if asked for.
 func (x *indexes) build(ctx context.Context, rankAnew bool) (err error) {
-	x.graph.IndexHubs()
-	var unranked sync.WaitGroup
-	defer unranked.Wait()
-	unranked.Go(func() { x.each(Densest|Forest, x.edges >= parallelFrom, (*indexes).buildOne) })
+	var ranking sync.WaitGroup
 	if rankAnew {
-		x.ranks, err = rank(ctx, x.graph, x.records)
+		ranking.Go(func() {
+			x.ranks, err = rank(ctx, x.graph, x.records)
+			if err != nil {
+				x.ranks.values = make([]float64, x.graph.Len()) // the builds cannot be stopped
+			}
+		})
 	}
-	if err == nil {
-		x.each(ICP, false, (*indexes).buildOne)
+	order := func() icp.Order {
+		ranking.Wait()
+		return x.order()
 	}
+	x.each(AllIndexes, x.edges >= parallelFrom, func(x *indexes, which Index) {
+		x.buildOne(which, order, icp.Plan{Workers: min(runtime.GOMAXPROCS(0), runtime.NumCPU(), 1+x.edges/4096)})
+	})
+	ranking.Wait()
+	x.graph.IndexHubs()
 	return err
 }
 
-func (x *indexes) buildOne(which Index) {
-	switch shard, shards := x.config.Shard, max(x.config.Shards, 1); which {
+func (x *indexes) buildOne(which Index, order func() icp.Order, plan icp.Plan) {
+	plan.Shard, plan.Shards = x.config.Shard, max(x.config.Shards, 1)
+	switch which {
 	case Densest:
 		x.densest = densest.Build(x.graph, x.guess)
 	case ICP:
-		x.icp = icp.Build(x.graph, x.order(), shard, shards)
+		x.icp = icp.Build(x.graph, order, plan)
 	case Forest:
-		x.forest = dforest.Build(x.graph, shard, shards)
+		x.forest = dforest.Build(x.graph, plan.Shard, plan.Shards, plan.Workers)
 	}
 }
 

@@ -118,7 +118,7 @@ func (e *Engine) refresh(ctx context.Context) (err error) {
 	}
 	if s.icp != nil {
 		s.catchUp(e.freeze().records)
-		s.icp.Rebind(x.graph)
+		s.icp.TakeOver(x.icp)
 	}
 	e.mu.Lock()
 	defer e.mu.Unlock()
@@ -138,7 +138,7 @@ type understudy struct {
 }
 
 func (s *understudy) build() {
-	s.icp = icp.Build(s.graph, s.order(), s.config.Shard, max(s.config.Shards, 1))
+	s.icp = icp.Build(s.graph, s.order, icp.Plan{Shard: s.config.Shard, Shards: max(s.config.Shards, 1), Bare: true})
 }
 
 // chase catches up in rounds, each with less to do than the last. It gives up on a

@@ -143,7 +143,11 @@ func (r *records) edge(i int32) algo.Edge {
 
 // graph builds the adjacency lists.
 func (r *records) graph() *graph.Graph {
-	return graph.Build(r.accountSlots, func(yield func(graph.Edge) bool) {
+	degrees := func(v int32) (out, in int32) {
+		c := r.chains.At(v)
+		return c[outSide].length, c[inSide].length
+	}
+	return graph.BuildCounted(r.accountSlots, degrees, func(yield func(graph.Edge) bool) {
 		for i := range int32(r.pairSlots) {
 			if p := r.pairs.At(i); p.live() && !yield(graph.Edge{Src: p.src, Dst: p.dst}) {
 				return

@@ -27,7 +27,7 @@ const noBudget = math.MaxInt
 func (v *View) Within(budget int) *View { return &View{v.indexes, v.freeze, budget} }
 
 // Read calls read with a view of the frozen state that has one index and, unless that is the densest core,
-// only its tree k. It builds that first, in about linear time. Updates do not wait for any of it.
+// only its tree k, and no [View.Cores]. It builds that first, in about linear time. Updates do not wait for any of it.
 func (f *Frozen) Read(ctx context.Context, index Index, k int, read func(*View) error) error {
 	if k < 0 {
 		return fmt.Errorf("k must be at least 0, not %d", k)
@@ -37,7 +37,7 @@ func (f *Frozen) Read(ctx context.Context, index Index, k int, read func(*View) 
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	x.each(index, false, (*indexes).buildOne)
+	x.buildOne(index, x.order, icp.Plan{Bare: true})
 	if err := ctx.Err(); err != nil {
 		return err
 	}

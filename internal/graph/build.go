@@ -7,52 +7,85 @@ import (
 
 // Build returns the graph of edges on n vertices, in linear time. It reads edges twice.
 func Build(n int, edges iter.Seq[Edge]) *Graph {
-	g := &Graph{lists: make([]list, n)}
-	degree := make([]int32, n)
+	degrees := make([][2]int32, n)
 	for e := range edges {
-		g.lists[e.Src].outEnd++
-		degree[e.Src]++
-		degree[e.Dst]++
-		g.edges++
+		degrees[e.Src][0]++
+		degrees[e.Dst][1]++
 	}
-	// Each list starts as its targets followed by its sources. inStart and degree count down the free places.
-	for v := range g.lists {
-		l := &g.lists[v]
-		l.near, l.inStart = make([]int32, degree[v]), l.outEnd
+	return BuildCounted(n, func(v int32) (out, in int32) { return degrees[v][0], degrees[v][1] }, edges)
+}
+
+// BuildCounted is Build for a caller that knows the degrees. It reads edges once.
+func BuildCounted(n int, degrees func(v int32) (out, in int32), edges iter.Seq[Edge]) *Graph {
+	g := new(Graph)
+	g.Grow(n)
+	// Each list starts as its targets followed by its sources.
+	next, words := make([][2]uint32, n), 0
+	for v := range int32(n) {
+		if out, in := degrees(v); out+in > 0 {
+			start := uint32(words + 1)
+			g.lists[v], next[v] = list{start: start, outEnd: out, length: out + in}, [2]uint32{start, start + uint32(out)}
+			words += 1 + int(out+in)
+			g.edges += int(out)
+		}
+	}
+	g.arena = make([]int32, words, withSpare(words, n))
+	// A loop that does little keeps many reads of memory under way at once.
+	block := make([]Edge, 0, 256)
+	scatter := func() {
+		for _, e := range block {
+			g.arena[next[e.Src][0]], g.arena[next[e.Dst][1]] = e.Dst, e.Src
+			next[e.Src][0]++
+			next[e.Dst][1]++
+		}
+		block = block[:0]
 	}
 	for e := range edges {
-		src := &g.lists[e.Src]
-		src.inStart--
-		src.near[src.inStart] = e.Dst
-		degree[e.Dst]--
-		g.lists[e.Dst].near[degree[e.Dst]] = e.Src
+		block = append(block, e)
+		if len(block) == cap(block) {
+			scatter()
+		}
 	}
-	isSource := make([]bool, n)
+	scatter()
+	isSource := make(bitset, n/64+1)
 	for v := range g.lists {
-		g.lists[v].mergeMutual(isSource)
+		if l := &g.lists[v]; l.start > 0 {
+			g.arena[l.start-1] = l.length
+			l.mergeMutual(l.in(g.arena), isSource)
+		}
 	}
 	return g
 }
 
-// mergeMutual turns a list of targets and then sources into the three runs. isSource is all false before and after.
-func (l *list) mergeMutual(isSource []bool) {
-	sources := l.near[l.outEnd:]
-	for _, w := range sources {
-		isSource[w] = true
+type bitset []uint64
+
+func (b bitset) flip(v int32)     { b[uint32(v)/64] ^= 1 << (uint32(v) % 64) }
+func (b bitset) has(v int32) bool { return b[uint32(v)/64]>>(uint32(v)%64)&1 != 0 }
+
+// mergeMutual turns a list of targets and then sources into the three runs. isSource is empty before and after.
+func (l *list) mergeMutual(near []int32, isSource bitset) {
+	if l.outEnd == 0 || l.outEnd == l.length {
+		l.inStart = l.outEnd
+		return
 	}
-	for i, w := range l.near[:l.outEnd] {
-		if isSource[w] {
-			isSource[w] = false
+	sources := near[l.outEnd:]
+	for _, w := range sources {
+		isSource.flip(w)
+	}
+	for i, w := range near[:l.outEnd] {
+		if isSource.has(w) {
+			isSource.flip(w)
 			continue
 		}
-		l.near[i], l.near[l.inStart] = l.near[l.inStart], w
+		near[i], near[l.inStart] = near[l.inStart], w
 		l.inStart++
 	}
-	l.near = l.near[:l.outEnd]
+	l.length = l.outEnd
 	for _, w := range sources {
-		if isSource[w] {
-			isSource[w] = false
-			l.near = append(l.near, w)
+		if isSource.has(w) {
+			isSource.flip(w)
+			near[l.length] = w
+			l.length++
 		}
 	}
 }
@@ -60,13 +93,14 @@ func (l *list) mergeMutual(isSource []bool) {
 // Prune drops from v's list the neighbours that are not kept. Pruning every kept
 // vertex leaves their induced subgraph, which may be read but not edited.
 func (g *Graph) Prune(v int32, kept []bool) {
-	l := &g.lists[v]
-	pruned := list{near: l.near[:0]}
-	for i, w := range l.near {
+	l, near := &g.lists[v], g.Near(v)
+	pruned := list{start: l.start}
+	for i, w := range near {
 		if !kept[w] {
 			continue
 		}
-		pruned.near = append(pruned.near, w)
+		near[pruned.length] = w
+		pruned.length++
 		if int32(i) < l.inStart {
 			pruned.inStart++
 		}

@@ -9,10 +9,18 @@ import (
 // nothing to make, and it may be read while the graph is edited.
 type Past struct {
 	shared []list // an entry is read only until it is in saved, and written only after
+	arena  []int32
 
 	mu    sync.Mutex
-	saved map[int32]list
+	saved map[int32]pastList
 }
+
+type pastList struct {
+	near            []int32
+	inStart, outEnd int32
+}
+
+func (l *list) past(arena []int32) pastList { return pastList{l.in(arena), l.inStart, l.outEnd} }
 
 // Len returns the number of vertex slots.
 func (p *Past) Len() int { return len(p.shared) }
@@ -26,17 +34,17 @@ func (p *Past) In(v int32) []int32 { l := p.list(v); return l.near[l.inStart:] }
 // Near lists v's neighbours in either direction, each once.
 func (p *Past) Near(v int32) []int32 { return p.list(v).near }
 
-func (p *Past) list(v int32) list {
+func (p *Past) list(v int32) pastList {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if l, ok := p.saved[v]; ok {
 		return l
 	}
-	return p.shared[v]
+	return p.shared[v].past(p.arena)
 }
 
 // save keeps l as v's list, and reports whether it had none yet.
-func (p *Past) save(v int32, l list) bool {
+func (p *Past) save(v int32, l pastList) bool {
 	// Only the writer changes saved, so it can look without the lock.
 	if _, ok := p.saved[v]; ok || int(v) >= len(p.shared) {
 		return false
@@ -57,7 +65,7 @@ type Pasts struct {
 func (s *Pasts) Open(g *Graph) (past *Past, release func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	past = &Past{shared: g.lists, saved: map[int32]list{}}
+	past = &Past{shared: g.lists, arena: g.arena, saved: map[int32]pastList{}}
 	s.open = append(s.open, past)
 	return past, func() {
 		s.mu.Lock()
@@ -66,8 +74,8 @@ func (s *Pasts) Open(g *Graph) (past *Past, release func()) {
 	}
 }
 
-// Preserve must be called before the edges are added to g or removed, or g is replaced by a graph
-// that differs in them. It leaves their ends' lists to the pasts, and gives g copies.
+// Preserve must be called before the edges are added to g or removed.
+// It leaves their ends' lists to the pasts, and gives g copies.
 func (s *Pasts) Preserve(g *Graph, changes ...[]Edge) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -86,11 +94,12 @@ func (s *Pasts) preserve(g *Graph, v int32) {
 	if int(v) >= g.Len() {
 		return
 	}
-	l, taken := &g.lists[v], false
+	l, taken := g.lists[v].past(g.arena), false
 	for _, past := range s.open {
-		taken = past.save(v, *l) || taken
+		taken = past.save(v, l) || taken
 	}
 	if taken {
-		l.near = slices.Clone(l.near)
+		g.reserve(len(l.near) + 1)
+		g.move(v, int32(len(l.near)))
 	}
 }

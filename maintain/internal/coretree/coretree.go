@@ -5,7 +5,8 @@
 package coretree
 
 import (
-	"github.com/thicket-graph/thicket/algo"
+	"sync"
+
 	"github.com/thicket-graph/thicket/internal/graph"
 	"github.com/thicket-graph/thicket/maintain/internal/minheap"
 	"github.com/thicket-graph/thicket/maintain/internal/rows"
@@ -13,10 +14,11 @@ import (
 
 // Trees holds a tree for each layer.
 type Trees struct {
-	graph *graph.Graph
-	seats rows.Rows[seat]
-	nodes []node // nodes[0] is no node: the parent of the roots, below every level
-	free  []int32
+	graph   *graph.Graph
+	seats   rows.Rows[seat]
+	nodes   []node // nodes[0] is no node: the parent of the roots, below every level
+	free    []int32
+	loading sync.Mutex // over nodes
 
 	emptied []int32
 	doubts  [][]doubt // by layer
@@ -42,41 +44,15 @@ type node struct {
 
 // New returns trees with no vertices.
 func New(g *graph.Graph) *Trees {
-	t := &Trees{nodes: []node{{level: -1, member: -1}}}
-	t.Rebind(g)
-	return t
-}
-
-// Rebind points the trees at g, which must have the edges of the graph they were on.
-func (t *Trees) Rebind(g *graph.Graph) {
-	t.graph = g
+	t := &Trees{graph: g, nodes: []node{{level: -1, member: -1}}}
 	t.Grow()
+	return t
 }
 
 // Grow makes room for the graph's new vertices.
 func (t *Trees) Grow() {
 	t.seats.Grow(t.graph.Len())
 	t.search.grow(t.graph.Len())
-}
-
-// Shape gives each vertex of an empty Trees its depth, which makes Load faster.
-func (t *Trees) Shape(depth func(v int32) int) { t.seats.Shape(depth) }
-
-// Load fills layer k from a static build.
-func (t *Trees) Load(k int, tree algo.Tree) {
-	ids := make([]int32, len(tree.Parents))
-	for i, v := range tree.Order {
-		id := &ids[tree.Nodes[i]]
-		if *id == 0 {
-			*id = t.newNode(tree.Levels[i], 0)
-		}
-		t.seat(v, k, *id)
-	}
-	for i, parent := range tree.Parents {
-		if parent >= 0 {
-			t.hang(ids[i], ids[parent])
-		}
-	}
 }
 
 // nodeOf returns the node that owns v in layer k, or 0.

@@ -10,16 +10,16 @@ import (
 func (t *Trees) Raise(k int, moves []layer.Move) {
 	for _, m := range moves {
 		old := t.nodeOf(m.Vertex, k)
-		t.seat(m.Vertex, k, t.newNode(int32(m.To), old))
+		t.seat(m.Vertex, k, t.newNode(m.To, old))
 		if old != 0 && t.nodes[old].member < 0 {
 			t.emptied = append(t.emptied, old)
 		}
 		t.search.stamp++
 		for _, w := range t.graph.Near(m.Vertex) {
-			if n := t.nodeOf(w, k); int64(t.nodes[n].level) > m.From && t.nodes[n].stamp != t.search.stamp {
+			if n := t.nodeOf(w, k); t.nodes[n].level > m.From && t.nodes[n].stamp != t.search.stamp {
 				t.nodes[n].stamp = t.search.stamp
 				t.zip(k, t.nodeOf(m.Vertex, k), n)
-				if t.alone(t.nodeOf(m.Vertex, k), int32(m.From)) {
+				if t.alone(t.nodeOf(m.Vertex, k), m.From) {
 					break
 				}
 			}

@@ -1,5 +1,7 @@
 package coretree
 
+import "github.com/thicket-graph/thicket/internal/graph"
+
 // search finds the pieces of one node's component. A group grows from each seed, a
 // few edges at a turn, and groups that meet become one. A group that runs out is a
 // piece, and the last group left need not be explored, so the work is bounded by the
@@ -37,11 +39,7 @@ type group struct {
 // turnLength keeps a hub from being scanned whole while a small group waits.
 const turnLength = 32
 
-func (s *search) grow(n int) {
-	if n > len(s.seen) {
-		s.seen = append(s.seen, make([]int32, n-len(s.seen))...)
-	}
-}
+func (s *search) grow(n int) { s.seen = graph.Lengthen(s.seen, n) }
 
 func (s *search) begin(t *Trees, k int, node int32) {
 	s.trees, s.k, s.node = t, k, node

@@ -47,12 +47,12 @@ func (t *Trees) Lower(k int, moves []layer.Move) {
 		old := t.nodeOf(m.Vertex, k)
 		homes = append(homes, old)
 		t.enqueue(old)
-		t.seat(m.Vertex, k, t.ancestorAt(old, int32(m.To)))
-		lowest = min(lowest, int32(m.To)+1)
+		t.seat(m.Vertex, k, t.ancestorAt(old, m.To))
+		lowest = min(lowest, m.To+1)
 	}
 	for i, m := range moves {
 		for _, w := range t.graph.Near(m.Vertex) {
-			if n := t.nodeOf(w, k); int64(t.nodes[n].level) > m.To {
+			if n := t.nodeOf(w, k); t.nodes[n].level > m.To {
 				t.sow(w, t.lowerOf(n, homes[i]))
 			}
 		}
@@ -107,7 +107,7 @@ func (t *Trees) ancestorAt(n, level int32) int32 {
 func (t *Trees) enqueue(n int32) {
 	if t.nodes[n].seed == 0 {
 		t.nodes[n].seed = -1
-		t.queue.Push(minheap.Item{Major: -int64(t.nodes[n].level), ID: n})
+		t.queue.Push(minheap.Item{Key: ^uint64(t.nodes[n].level), ID: n})
 	}
 }
 

@@ -45,19 +45,9 @@ func (c *corner) pair() pair { return pair{c.Need(layer.Sources), c.Need(layer.T
 // Build indexes g. A good guess at the best pair saves the search for it, and a bad one does no harm.
 func Build(g *graph.Graph, guess [2]int) *Index {
 	x := &Index{graph: g}
-	x.ladder.Grow(g.Len())
-	for v := range int32(g.Len()) {
-		for range g.Out(v) {
-			x.ladder.Raise(layer.Source(v))
-		}
-		for range g.In(v) {
-			x.ladder.Raise(layer.Target(v))
-		}
-	}
-	switch p := (pair{guess[0], guess[1]}); {
-	case p == x.bestStar():
-	case min(p.x, p.y) < 2 || max(p.x, p.y) > g.Len() || !x.probe(p, nearby):
-		x.search()
+	x.ladder.Load(g)
+	if p := (pair{guess[0], guess[1]}); min(p.x, p.y) >= 2 && max(p.x, p.y) <= g.Len() {
+		x.probe(p, nearby)
 	}
 	x.settle()
 	return x
@@ -70,7 +60,7 @@ func (x *Index) ApproxDel(c *graph.Change) {
 		return
 	}
 	x.noteChanges(c.Edges)
-	x.count(c.Edges, (*layer.Stack).Unlink)
+	x.count(c.Edges, (*layer.Stack[layer.Narrow]).Unlink)
 	for _, e := range c.Edges {
 		for _, role := range [...]int32{layer.Source(e.Src), layer.Target(e.Dst)} {
 			peer, to := x.ladder.Lower(role)
@@ -99,7 +89,7 @@ func (x *Index) ApproxIns(c *graph.Change) (searched bool) {
 			c.Grown()
 		}
 	}
-	x.count(c.Edges, (*layer.Stack).Link)
+	x.count(c.Edges, (*layer.Stack[layer.Narrow]).Link)
 	for _, e := range c.Edges {
 		for _, role := range [...]int32{layer.Source(e.Src), layer.Target(e.Dst)} {
 			peer, from := x.ladder.Raise(role)
@@ -149,7 +139,7 @@ func (x *Index) noteChanges(edges []graph.Edge) {
 }
 
 // count passes each edge to the corners that hold both its ends.
-func (x *Index) count(edges []graph.Edge, pass func(*layer.Stack, graph.Edge)) {
+func (x *Index) count(edges []graph.Edge, pass func(*layer.Stack[layer.Narrow], graph.Edge)) {
 	x.changes += len(edges)
 	for _, e := range edges {
 		e = graph.Edge{Src: layer.Source(e.Src), Dst: layer.Target(e.Dst)}

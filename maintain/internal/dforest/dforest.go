@@ -17,24 +17,14 @@ import (
 
 // Index is a D-Forest, or one shard's trees of it.
 type Index struct {
-	layers *layer.Family
+	layers *layer.Family[layer.Wide]
 	trees  *coretree.Trees
 }
 
 // Build indexes g, keeping the trees whose k mod shards is shard.
-func Build(g *graph.Graph, shard, shards int) *Index {
+func Build(g *graph.Graph, shard, shards, workers int) *Index {
 	x := &Index{layer.NewForest(g, layer.Shard{First: shard, Step: shards}), coretree.New(g)}
-	x.layers.Load(algo.PeelInCores(g), func(yield func(int, algo.Peeling) bool) {
-		x.trees.Shape(x.layers.Trees.Depth)
-		for k, tree := range algo.BottomUp(g) {
-			if i, kept := x.layers.Layer(k); kept {
-				x.trees.Load(i, tree)
-				if !yield(i, tree.Peeling) {
-					return
-				}
-			}
-		}
-	}, func(level int32) int64 { return int64(level) })
+	x.layers.Build(layer.Plan{Workers: workers, Shaped: x.trees.Shape, Tree: x.trees.Load})
 	return x
 }
 
@@ -63,7 +53,7 @@ func (x *Index) Community(v int32, k, l int) iter.Seq[int32] {
 // Holds reports whether v is in the (k,l)-core.
 func (x *Index) Holds(v int32, k, l int) bool {
 	i, _ := x.layers.Layer(k)
-	return x.layers.Trees.Level(v, i) >= int64(l)
+	return int(x.layers.Trees.Level(v, i)) >= l
 }
 
 // Size returns the number of vertices in the k-tree.

@@ -8,77 +8,95 @@
 package icp
 
 import (
+	"cmp"
 	"iter"
 
-	"github.com/tidwall/btree"
-
-	"github.com/thicket-graph/thicket/algo"
 	"github.com/thicket-graph/thicket/internal/graph"
 	"github.com/thicket-graph/thicket/maintain/internal/coretree"
 	"github.com/thicket-graph/thicket/maintain/internal/layer"
+	"github.com/thicket-graph/thicket/maintain/internal/ordered"
 	"github.com/thicket-graph/thicket/maintain/internal/rows"
 )
 
 // Index is an ICP-Index, or one shard's trees of it.
 type Index struct {
 	graph   *graph.Graph
-	ranking *ranking
-	layers  *layer.Family
-	cores   *coretree.Trees
-	keys    []*btree.Map[int64, int32] // by layer: each tree vertex's key, by its rank
-	runs    rows.Rows[link]            // by layer: the ring of each tree vertex's members
+	ranking ranking
+	layers  *layer.Family[layer.Narrow]
+	cores   *coretree.Trees // nil in a bare index
+	keys    []ordered.List  // by layer: the tree vertices' keys, by rank
+	runs    rows.Rows[link] // by layer: the ring of each tree vertex's members
 	evicted []int32
 }
 
-type link struct {
-	prev, next int32
-	linked     bool // tells the link of vertex 0 to itself from no link
+// link has the bits of both vertices flipped, which tells the link of vertex 0 to itself from no link.
+type link struct{ prev, next int32 }
+
+// Plan says what to build.
+type Plan struct {
+	Shard, Shards int // the trees whose k mod Shards is Shard
+	Workers       int
+	Bare          bool // without the connectivity of the cores, which no influence changes
 }
 
-// Build indexes g, keeping the trees whose k mod shards is shard.
-func Build(g *graph.Graph, by Order, shard, shards int) *Index {
-	if shard == 0 {
-		shard = shards // there is no tree 0
-	}
-	x := &Index{graph: g, cores: coretree.New(g)}
-	var order []int32
-	x.ranking, order = newRanking(g, by)
-	x.layers = layer.NewICP(g, layer.Shard{First: shard, Step: shards}, &x.ranking.ranks, x.descend)
+// Build indexes g. It asks for the order as late as it can.
+func Build(g *graph.Graph, order func() Order, plan Plan) *Index {
+	x := &Index{graph: g}
+	x.layers = layer.NewICP(g, layer.Shard{First: cmp.Or(plan.Shard, plan.Shards), Step: plan.Shards}, &x.ranking.ranks, x.descend) // there is no tree 0
 	x.runs.Grow(g.Len())
-	cores := algo.CoreTree(g)
-	x.cores.Load(0, cores)
-	x.layers.Load(cores.Peeling, func(yield func(int, algo.Peeling) bool) {
-		var keys []int32
-		x.runs.Shape(x.layers.Trees.Depth)
-		for below, tree := range algo.ICPTrees(g, order) {
-			i, kept := x.layers.Layer(below + 1)
-			if !kept {
-				continue
-			}
-			keys = keys[:0]
-			for at, v := range tree.Order {
-				key := order[tree.Levels[at]]
-				if v == key {
-					keys = append(keys, v)
-				}
-				x.link(v, i, key)
-			}
-			x.loadKeys(i, keys)
-			if !yield(i, tree) {
-				return
-			}
+	x.ranking.grow(g.Len())
+	steps := layer.Plan{Workers: plan.Workers, Tree: x.loadTree}
+	steps.ByRank = func() []int32 {
+		byRank := order().sorted(g)
+		x.ranking.load(byRank)
+		return byRank
+	}
+	steps.Shaped = func(vertices []int32, depth func(int) int) {
+		x.runs.Shape(vertices, depth)
+		if len(vertices) > 0 {
+			x.keys = make([]ordered.List, depth(0))
 		}
-	}, func(place int32) int64 { return x.ranking.ranks[order[place]] })
+	}
+	if !plan.Bare {
+		x.cores = coretree.New(g)
+		steps.Base = func(p *layer.Peeled) {
+			x.cores.Shape(p.Vertices, func(int) int { return 1 })
+			x.cores.Load(0, p)
+		}
+	}
+	x.layers.Build(steps)
 	return x
 }
 
-// Rebind points the index at g, which must have the edges of the graph it was on.
-func (x *Index) Rebind(g *graph.Graph) {
-	x.graph = g
-	x.layers.Rebind(g)
-	x.cores.Rebind(g)
-	x.runs.Grow(g.Len())
-	x.ranking.grow(g.Len())
+func (x *Index) loadTree(i int, p *layer.Peeled) {
+	members := p.Order
+	for at, number := range members {
+		members[at] = p.Vertices[number]
+	}
+	start := int32(0)
+	for _, run := range p.Runs {
+		for at, before := start, run.End-1; at < run.End; at, before = at+1, at {
+			x.runs.At(members[at], i).prev, x.runs.At(members[before], i).next = ^members[before], ^members[at]
+		}
+		start = run.End
+	}
+	start = 0
+	for r, run := range p.Runs {
+		members[r], start = members[start], run.End
+	}
+	x.keys[i] = ordered.Of(members[:len(p.Runs)])
+}
+
+// TakeOver has a bare index replace one whose graph has the same edges.
+func (x *Index) TakeOver(old *Index) {
+	x.graph, x.cores = old.graph, old.cores
+	x.grow()
+}
+
+func (x *Index) grow() {
+	x.layers.Rebind(x.graph)
+	x.runs.Grow(x.graph.Len())
+	x.ranking.grow(x.graph.Len())
 }
 
 // Delete follows the removal of edges from the graph. The reranked vertices, each
@@ -90,9 +108,13 @@ func (x *Index) Delete(c *graph.Change, reranked []int32) {
 			x.evicted = append(x.evicted, v)
 		}
 	}
-	x.cores.Cut(c.Pairs)
-	x.layers.Delete(c, x.evicted, x.cores.Lower, x.regroup)
-	x.cores.Settle()
+	if x.cores == nil {
+		x.layers.Delete(c, x.evicted, nil, x.regroup)
+	} else {
+		x.cores.Cut(c.Pairs)
+		x.layers.Delete(c, x.evicted, x.cores.Lower, x.regroup)
+		x.cores.Settle()
+	}
 	for _, gone := range [...][]int32{c.Vertices, x.evicted} {
 		for _, v := range gone {
 			x.ranking.remove(v)
@@ -102,46 +124,38 @@ func (x *Index) Delete(c *graph.Change, reranked []int32) {
 
 // Insert follows the addition of edges to the graph. Each Delete needs one, even of no edges.
 func (x *Index) Insert(c *graph.Change, by Order) {
-	x.Rebind(x.graph)
+	x.grow()
 	for _, come := range [...][]int32{c.Vertices, x.evicted} {
 		for _, v := range come {
 			x.renumber(x.ranking.add(v, by))
 		}
 	}
-	x.layers.Insert(c, x.evicted, x.cores.Raise, x.regroup)
-	x.cores.Join(c.Pairs)
+	if x.cores == nil {
+		x.layers.Insert(c, x.evicted, nil, x.regroup)
+	} else {
+		x.cores.Grow()
+		x.layers.Insert(c, x.evicted, x.cores.Raise, x.regroup)
+		x.cores.Join(c.Pairs)
+	}
 	x.evicted = x.evicted[:0]
 }
 
-func (x *Index) keysOf(i int) *btree.Map[int64, int32] {
-	for i >= len(x.keys) {
-		x.keys = append(x.keys, new(btree.Map[int64, int32]))
-	}
-	return x.keys[i]
-}
-
-// loadKeys takes a layer's keys by rising rank. Loading leaves the B-tree's nodes half full, so every other key waits to fill them.
-func (x *Index) loadKeys(i int, keys []int32) {
-	tree := x.keysOf(i)
-	for at := 0; at < len(keys); at += 2 {
-		tree.Load(x.ranking.ranks[keys[at]], keys[at])
-	}
-	for at := 1; at < len(keys); at += 2 {
-		tree.Set(x.ranking.ranks[keys[at]], keys[at])
-	}
+func (x *Index) keysOf(i int) *ordered.List {
+	x.keys = graph.Lengthen(x.keys, i+1)
+	return &x.keys[i]
 }
 
 // descend is a [layer.Descent].
-func (x *Index) descend(i int, from int64) iter.Seq2[int32, int64] {
-	return func(yield func(int32, int64) bool) {
-		x.keysOf(i).Descend(from, func(level int64, key int32) bool {
+func (x *Index) descend(i int, from int32) iter.Seq2[int32, int32] {
+	return func(yield func(int32, int32) bool) {
+		keys := x.keysOf(i)
+		for key := range keys.Before(x.ranking.find(keys, from+1)) {
 			for v := range x.run(key, i) {
-				if !yield(v, level) {
-					return false
+				if !yield(v, x.ranking.ranks[key]) {
+					return
 				}
 			}
-			return true
-		})
+		}
 	}
 }
 
@@ -154,9 +168,9 @@ func (x *Index) regroup(i int, moves []layer.Move) {
 		}
 		switch ranks[m.Vertex] {
 		case m.From:
-			keys.Delete(m.From)
+			keys.Delete(x.ranking.find(keys, m.From))
 		case m.To:
-			keys.Set(m.To, m.Vertex)
+			keys.Insert(x.ranking.find(keys, m.To), m.Vertex)
 			x.link(m.Vertex, i, m.Vertex)
 		}
 	}
@@ -169,7 +183,7 @@ func (x *Index) regroup(i int, moves []layer.Move) {
 		default:
 			if m.To != level {
 				level = m.To
-				key, _ = keys.Get(level)
+				key = keys.At(x.ranking.find(keys, level))
 			}
 			x.link(m.Vertex, i, key)
 		}
@@ -179,19 +193,19 @@ func (x *Index) regroup(i int, moves []layer.Move) {
 // link puts v in its key's ring, or starts a ring if it is the key.
 func (x *Index) link(v int32, i int, key int32) {
 	me := x.runs.Open(v, i)
-	*me = link{v, v, true}
+	*me = link{^v, ^v}
 	if v != key {
 		head := x.runs.At(key, i)
-		me.prev, me.next = key, head.next
-		x.runs.At(head.next, i).prev = v
-		head.next = v
+		me.prev, me.next = ^key, head.next
+		x.runs.At(^head.next, i).prev = ^v
+		head.next = ^v
 	}
 }
 
 func (x *Index) unlink(v int32, i int) {
 	me := x.runs.At(v, i)
-	x.runs.At(me.prev, i).next = me.next
-	x.runs.At(me.next, i).prev = me.prev
+	x.runs.At(^me.prev, i).next = me.next
+	x.runs.At(^me.next, i).prev = me.prev
 }
 
 // renumber gives the runs of keys whose ranks were spread out their new levels.
@@ -201,18 +215,16 @@ func (x *Index) renumber(spread []layer.Move) {
 		layer int
 	}
 	var runs []run
-	// One key's new rank may be another's old one, so all the old ones go first.
+	// One key's new rank may be another's old one, so all the runs are found first.
 	for _, m := range spread {
 		for i := range x.layers.Trees.Depth(m.Vertex) {
 			if x.layers.Trees.Level(m.Vertex, i) == m.From {
-				x.keys[i].Delete(m.From)
 				runs = append(runs, run{m.Vertex, i})
 			}
 		}
 	}
 	for _, r := range runs {
 		rank := x.ranking.ranks[r.key]
-		x.keys[r.layer].Set(rank, r.key)
 		for v := range x.run(r.key, r.layer) {
 			x.layers.Trees.Relevel(v, r.layer, rank)
 		}

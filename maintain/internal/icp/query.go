@@ -37,7 +37,7 @@ func (x *Index) Top(k, r, budget int) (_ []Node, ok bool) {
 	i, _ := x.layers.Layer(k)
 	var nodes []Node
 	var members []int32
-	index := map[int64]int32{}
+	index := map[int32]int32{}
 	for key := range x.keysFromTop(i) {
 		if len(nodes) == r {
 			break
@@ -121,9 +121,9 @@ func (x *Index) searchCost(node Node, above int) int {
 }
 
 // levelsAbove yields the levels of the node's neighbours in higher runs, whose members are given.
-func (x *Index) levelsAbove(node Node, i int, above []int32) iter.Seq[int64] {
-	return func(yield func(int64) bool) {
-		own, last := x.ranking.ranks[node.Key], int64(0)
+func (x *Index) levelsAbove(node Node, i int, above []int32) iter.Seq[int32] {
+	return func(yield func(int32) bool) {
+		own, last := x.ranking.ranks[node.Key], int32(0)
 		for _, v := range node.Members {
 			// The most influential vertices are often hubs, with far more neighbours than the answer has members.
 			candidates := x.graph.Near(v)
@@ -146,7 +146,7 @@ func (x *Index) levelsAbove(node Node, i int, above []int32) iter.Seq[int64] {
 func (x *Index) keysFromTop(i int) iter.Seq[int32] {
 	return func(yield func(int32) bool) {
 		if i < len(x.keys) {
-			x.keys[i].Reverse(func(_ int64, key int32) bool { return yield(key) })
+			x.keys[i].Before(x.keys[i].End())(yield)
 		}
 	}
 }
@@ -155,7 +155,7 @@ func (x *Index) keysFromTop(i int) iter.Seq[int32] {
 func (x *Index) run(key int32, i int) iter.Seq[int32] {
 	return func(yield func(int32) bool) {
 		for v := key; yield(v); {
-			v = x.runs.At(v, i).next
+			v = ^x.runs.At(v, i).next
 			if v == key {
 				return
 			}

@@ -31,38 +31,33 @@ func (o Order) sorted(g *graph.Graph) []int32 {
 // ranking gives each vertex that has edges an integer rank in an Order.
 // Ranks have gaps, so that a new vertex seldom disturbs the others.
 type ranking struct {
-	ranks  []int64
+	ranks  []int32
 	order  ordered.List
 	latest int32 // the vertex added last
 	spread []layer.Move
 }
 
 const (
-	rankBits = 62
+	rankBits = 31
+	topRank  = 1<<rankBits - 2 // no rank is as high as this, or as low as 0
 	// streakStep is the most room that a vertex takes when the next is likely to come right after it.
-	streakStep = 1 << 30
+	streakStep = 256
 )
 
-func newRanking(g *graph.Graph, by Order) (*ranking, []int32) {
-	order := by.sorted(g)
-	r := &ranking{latest: -1, order: ordered.Of(order)}
-	r.grow(g.Len())
+// load ranks the vertices of an empty ranking, which are given in order.
+func (r *ranking) load(order []int32) {
+	r.order, r.latest = ordered.Of(order), -1
 	// A quarter of the range is left at each end, where most newcomers go.
-	step := int64(1<<(rankBits-1)) / int64(len(order)+1)
+	step := int32(1 << (rankBits - 1) / (len(order) + 1))
 	for i, v := range order {
-		r.ranks[v] = 1<<(rankBits-2) + int64(i)*step
+		r.ranks[v] = 1<<(rankBits-2) + int32(i)*step
 	}
-	return r, order
 }
 
-func (r *ranking) grow(n int) {
-	if more := n - len(r.ranks); more > 0 {
-		r.ranks = append(r.ranks, make([]int64, more)...)
-	}
-}
+func (r *ranking) grow(n int) { r.ranks = graph.Lengthen(r.ranks, n) }
 
 // find returns the place of a rank in a list of vertices by rank.
-func (r *ranking) find(list *ordered.List, rank int64) ordered.Place {
+func (r *ranking) find(list *ordered.List, rank int32) ordered.Place {
 	return list.Search(func(v int32) bool { return r.ranks[v] >= rank })
 }
 
@@ -75,7 +70,7 @@ func (r *ranking) add(v int32, by Order) []layer.Move {
 		theirs := by.Influence(w)
 		return theirs > influence || theirs == influence && by.ID(w) > id
 	})
-	low, high := int64(0), int64(1<<rankBits)
+	low, high := int32(0), int32(topRank)
 	ascending, descending := false, false
 	for w := range r.order.Before(place) {
 		low, ascending = r.ranks[w], w == r.latest
@@ -87,10 +82,10 @@ func (r *ranking) add(v int32, by Order) []layer.Move {
 	}
 	r.latest, r.spread = v, r.spread[:0]
 
-	// Halving a gap would use it up in 60 steps when IDs or times come in order.
+	// Halving a gap would use it up in 30 steps when IDs or times come in order.
 	gap := high - low
 	step := min(gap>>10+1, streakStep)
-	switch first, last := low == 0, high == 1<<rankBits; {
+	switch first, last := low == 0, high == topRank; {
 	case gap < 2:
 		r.makeRoom(v, place, low)
 	case first && last:
@@ -109,10 +104,13 @@ func (r *ranking) add(v int32, by Order) []layer.Move {
 // makeRoom spreads out the ranks in the smallest aligned range around v that is sparse
 // enough, as in Bender, Cole, Demaine, Farach-Colton and Zito, "Two Simplified
 // Algorithms for Maintaining Order in a List".
-func (r *ranking) makeRoom(v int32, place ordered.Place, at int64) {
+func (r *ranking) makeRoom(v int32, place ordered.Place, at int32) {
 	r.ranks[v] = at
-	for bits := 8; ; bits += 3 {
-		start, size := at>>bits<<bits, int64(1)<<bits
+	// A range of 2^bits ranks may hold growth^bits vertices, so that the whole holds them all with room to spare.
+	growth := max(math.Pow(float64(4*r.order.Len()), 1.0/rankBits), 1.3)
+	for bits := 7; ; bits += 3 {
+		start := at >> bits << bits
+		size := int32(min(1<<bits, topRank-int(start)))
 		r.spread = r.spread[:0]
 		collect := func(w int32) bool {
 			inside := start <= r.ranks[w] && r.ranks[w] < start+size
@@ -125,13 +123,13 @@ func (r *ranking) makeRoom(v int32, place ordered.Place, at int64) {
 		slices.Reverse(r.spread)
 		collect(v)
 		r.order.From(place)(collect)
-		if bits < rankBits && float64(len(r.spread)) > math.Pow(1.45, float64(bits)) {
+		if bits < rankBits && float64(len(r.spread)) > min(math.Pow(growth, float64(bits)), float64(size/2)) {
 			continue
 		}
-		step := size / int64(len(r.spread)+1)
+		step := size / int32(len(r.spread)+1)
 		for i := range r.spread {
 			m := &r.spread[i]
-			m.To = start + int64(i+1)*step
+			m.To = start + int32(i+1)*step
 			r.ranks[m.Vertex] = m.To
 		}
 		return

@@ -13,7 +13,7 @@ import (
 // whole graph reaches their side's bar, which is no more than the side needs.
 // The caller reports each step of the ladder to every corner.
 type Corner struct {
-	*Stack
+	*Stack[Narrow]
 	Core   map[int32]struct{} // roles
 	ladder *Ladder
 	sizes  [2]int // the members on each side
@@ -21,7 +21,7 @@ type Corner struct {
 
 // NewCorner peels the core in which each side has the edges it needs.
 func NewCorner(g *graph.Graph, ladder *Ladder, scratch *Scratch, need [2]int) *Corner {
-	c := &Corner{Stack: &Stack{graph: g, rule: cornerRule, scratch: scratch}, Core: map[int32]struct{}{}, ladder: ladder}
+	c := &Corner{Stack: &Stack[Narrow]{graph: g, rule: cornerRule, scratch: scratch}, Core: map[int32]struct{}{}, ladder: ladder}
 	c.floor = [2]int{min(need[Sources], maxBar) - 1, min(need[Targets], maxBar) - 1}
 	members := slices.Concat(c.side(Sources), c.side(Targets))
 	c.layers = []layer{{need: [2]uint32{uint32(need[Sources]), uint32(need[Targets])}, size: len(members)}}
@@ -39,7 +39,7 @@ func NewCorner(g *graph.Graph, ladder *Ladder, scratch *Scratch, need [2]int) *C
 // Clone returns an independent copy of a corner that needs no repair.
 func (c *Corner) Clone() *Corner {
 	s := *c.Stack
-	s.rows.Cells, s.sketches = slices.Clone(c.rows.Cells), slices.Clone(c.sketches)
+	s.rows.Cells = slices.Clone(c.rows.Cells)
 	s.layers, s.touched = slices.Clone(c.layers), nil
 	s.layers[0].suspects, s.layers[0].moves = nil, nil
 	return &Corner{&s, maps.Clone(c.Core), c.ladder, c.sizes}
@@ -57,17 +57,17 @@ func (c *Corner) Members(side int) int { return c.sizes[side] }
 func (c *Corner) side(side int) []int32 { return c.ladder.From(side, c.Bar(side)) }
 
 // Degree returns the number of edges that a role in the core has there.
-func (c *Corner) Degree(role int32) int { return int(c.rows.At(role, 0).support / gate) }
+func (c *Corner) Degree(role int32) int { return int(c.rows.At(role, 0).support) }
 
 // Slack returns how far a side's need can move without changing the core: from
 // the least at which the order still holds, to the least degree in the core.
 func (c *Corner) Slack(side int) (least, most int) {
 	least, most = c.Bar(side), math.MaxInt
 	for _, role := range c.side(side) {
-		if cell := c.rows.At(role, 0); cell.level == None {
-			least = max(least, int(cell.later/gate)+1)
+		if cell := c.rows.At(role, 0); cell.level() == None {
+			least = max(least, int(cell.later)+1)
 		} else {
-			most = min(most, int(cell.support/gate))
+			most = min(most, int(cell.support))
 		}
 	}
 	return least, most
@@ -80,13 +80,13 @@ func (c *Corner) Assume(side, need int) { c.layers[0].need[side] = uint32(need) 
 func (c *Corner) Require(side, need int) {
 	c.Assume(side, need)
 	for _, role := range c.side(side) {
-		if cell := c.rows.At(role, 0); cell.level != None && int(cell.support/gate) < need {
+		if cell := c.rows.At(role, 0); cell.level() != None && int(cell.support) < need {
 			c.suspect(0, role)
 		}
 	}
 	c.Shrink()
 	for _, role := range c.side(side) {
-		if cell := c.rows.At(role, 0); cell.level == None && int(cell.later/gate) >= need {
+		if cell := c.rows.At(role, 0); cell.level() == None && int(cell.later) >= need {
 			c.suspect(0, role)
 		}
 	}
@@ -110,11 +110,10 @@ func (c *Corner) RaiseBar(side, bar int) {
 // fit moves the cells to an array with a little more room than so many members need.
 func (c *Corner) fit(sizes [2]int) {
 	room := func(side int) int { return sizes[side] + sizes[side]/16 + 8 }
-	cells, sketches := make([]cell, room(Targets)+room(Sources)), make([]uint32, room(Targets)+room(Sources))
+	cells := make([]cell[Narrow], room(Targets)+room(Sources))
 	from, end, to := int(c.rows.Origin)-c.sizes[Targets], int(c.rows.Origin)+c.sizes[Sources], room(Targets)-c.sizes[Targets]
 	copy(cells[to:], c.rows.Cells[from:end])
-	copy(sketches[to:], c.sketches[from:end])
-	c.rows.Cells, c.sketches, c.rows.Origin, c.sizes = cells, sketches, uint32(room(Targets)), sizes
+	c.rows.Cells, c.rows.Origin, c.sizes = cells, uint32(room(Targets)), sizes
 }
 
 // Grown follows [Ladder.Grow].
@@ -152,7 +151,6 @@ func (c *Corner) trade(role, peer int32) {
 	if role != peer {
 		a, b := c.rows.Index(role, 0), c.rows.Index(peer, 0)
 		c.rows.Cells[a], c.rows.Cells[b] = c.rows.Cells[b], c.rows.Cells[a]
-		c.sketches[a], c.sketches[b] = c.sketches[b], c.sketches[a]
 	}
 }
 

@@ -1,16 +1,11 @@
 package layer
 
-import (
-	"iter"
-
-	"github.com/thicket-graph/thicket/algo"
-	"github.com/thicket-graph/thicket/internal/graph"
-)
+import "github.com/thicket-graph/thicket/internal/graph"
 
 // Family is a base layer of core numbers and, for each kept k, a tree layer on the
 // vertices whose core number is at least k. Tree k is layer Shard.Layer(k) of Trees.
-type Family struct {
-	Base, Trees *Stack
+type Family[C count] struct {
+	Base, Trees *Stack[C]
 	Shard
 	resized []Move // the base's moves in this batch
 }
@@ -24,71 +19,54 @@ func (s Shard) Layer(k int) (int, bool) {
 }
 
 // depth returns the number of the shard's trees that hold a vertex of that core number.
-func (s Shard) depth(core int64) int { return max(int(core)-s.First+s.Step, 0) / s.Step }
+func (s Shard) depth(core int32) int { return max(int(core)-s.First+s.Step, 0) / s.Step }
 
 // NewICP returns the layers of the ICP-Index. A vertex's cap is its entry in *ranks.
-func NewICP(g *graph.Graph, shard Shard, ranks *[]int64, descend Descent) *Family {
-	f := newFamily(g, shard, coreRule, icpRule)
+func NewICP(g *graph.Graph, shard Shard, ranks *[]int32, descend Descent) *Family[Narrow] {
+	f := newFamily(g, shard, degreeRule, degreeRule)
 	f.Trees.ranks, f.Trees.descend = ranks, descend
 	return f
 }
 
 // NewForest returns the layers of the D-Forest.
-func NewForest(g *graph.Graph, shard Shard) *Family {
+func NewForest(g *graph.Graph, shard Shard) *Family[Wide] {
 	return newFamily(g, shard, inCoreRule, forestRule)
 }
 
-func newFamily(g *graph.Graph, shard Shard, base, trees rule) *Family {
+func newFamily[C count](g *graph.Graph, shard Shard, base, trees rule[C]) *Family[C] {
 	scratch := new(Scratch)
-	return &Family{
-		Base:  &Stack{graph: g, rule: base, layers: make([]layer, 1), scratch: scratch},
-		Trees: &Stack{graph: g, rule: trees, scratch: scratch},
+	return &Family[C]{
+		Base:  &Stack[C]{graph: g, rule: base, layers: []layer{newLayer([2]uint32{})}, scratch: scratch},
+		Trees: &Stack[C]{graph: g, rule: trees, scratch: scratch},
 		Shard: shard,
 	}
 }
 
 // Rebind points the layers at g, which must have the edges of the graph they were on.
-func (f *Family) Rebind(g *graph.Graph) {
+func (f *Family[C]) Rebind(g *graph.Graph) {
 	f.Base.graph, f.Trees.graph = g, g
 	f.grow()
 }
 
-func (f *Family) grow() {
+func (f *Family[C]) grow() {
 	f.Base.grow(f.Base.graph.Len())
 	f.Trees.grow(f.Base.graph.Len())
 }
 
 // treeDepth returns the number of trees that should hold v, and makes sure that they exist.
-func (f *Family) treeDepth(v int32) int {
-	depth := f.depth(f.Base.Level(v, 0))
+func (f *Family[C]) treeDepth(v int32) int { return f.addTrees(f.Base.Level(v, 0)) }
+
+// addTrees is treeDepth for any vertex of that core number.
+func (f *Family[C]) addTrees(core int32) int {
+	depth := f.depth(core)
 	for i := len(f.Trees.layers); i < depth; i++ {
 		k := uint32(f.First + i*f.Step)
-		f.Trees.layers = append(f.Trees.layers, layer{need: [2]uint32{k, k}})
+		f.Trees.layers = append(f.Trees.layers, newLayer([2]uint32{k, k}))
 	}
 	return depth
 }
 
-// Load fills an empty family from static builds: the base's peeling, and each kept
-// tree's by its layer. level turns a tree's levels into the layer's.
-func (f *Family) Load(base algo.Peeling, trees iter.Seq2[int, algo.Peeling], level func(int32) int64) {
-	f.grow()
-	f.Base.rows.Reserve(len(base.Order))
-	for i, v := range base.Order {
-		f.Base.resize(v, 1)
-		f.Base.place(v, 0, int64(base.Levels[i]))
-	}
-	f.Trees.rows.Shape(f.treeDepth)
-	f.Trees.fitSketches()
-	for k, tree := range trees {
-		for i, v := range tree.Order {
-			f.Trees.place(v, k, level(tree.Levels[i]))
-		}
-	}
-	f.Base.recount()
-	f.Trees.recount()
-}
-
-func (f *Family) counted(c *graph.Change) []graph.Edge {
+func (f *Family[C]) counted(c *graph.Change) []graph.Edge {
 	if f.Base.rule.undirected {
 		return c.Pairs
 	}
@@ -97,7 +75,7 @@ func (f *Family) counted(c *graph.Change) []graph.Edge {
 
 // Delete follows the removal of edges from the graph. It also takes the evicted
 // vertices out of every tree, for the next Insert to put back under a new cap.
-func (f *Family) Delete(c *graph.Change, evicted []int32, base, trees Moved) {
+func (f *Family[C]) Delete(c *graph.Change, evicted []int32, base, trees Moved) {
 	for _, e := range f.counted(c) {
 		f.Base.Unlink(e)
 		f.Trees.Unlink(e)
@@ -117,7 +95,7 @@ func (f *Family) Delete(c *graph.Change, evicted []int32, base, trees Moved) {
 }
 
 // Insert follows the addition of edges to the graph, and puts back the evicted vertices.
-func (f *Family) Insert(c *graph.Change, evicted []int32, base, trees Moved) {
+func (f *Family[C]) Insert(c *graph.Change, evicted []int32, base, trees Moved) {
 	f.grow()
 	for _, e := range f.counted(c) {
 		f.Base.Link(e)
@@ -138,7 +116,7 @@ func (f *Family) Insert(c *graph.Change, evicted []int32, base, trees Moved) {
 }
 
 // keepMoves passes the base's moves on, if anyone listens, and keeps them in f.resized.
-func (f *Family) keepMoves(listener Moved, k int, moves []Move) {
+func (f *Family[C]) keepMoves(listener Moved, k int, moves []Move) {
 	f.resized = append(f.resized, moves...)
 	if listener != nil {
 		listener(k, moves)

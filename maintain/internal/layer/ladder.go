@@ -2,7 +2,9 @@ package layer
 
 import (
 	"math"
+	"slices"
 
+	"github.com/thicket-graph/thicket/internal/graph"
 	"github.com/thicket-graph/thicket/maintain/internal/rows"
 )
 
@@ -39,11 +41,41 @@ func mirror(role, place int32) int32 { return place ^ -(role & 1) }
 // Grow adds the roles of the vertices below n, and reports whether there were any.
 func (l *Ladder) Grow(n int) bool {
 	from := len(l.degree)
-	for role := int32(from); int(role) < 2*n; role++ {
-		l.degree, l.spans = append(l.degree, 0), append(l.spans, rows.Span{Start: uint32(mirror(role, role/2))})
-		l.order[role&1] = append(l.order[role&1], role)
+	if from >= 2*n {
+		return false
 	}
-	return len(l.degree) > from
+	l.degree, l.spans = graph.Lengthen(l.degree, 2*n), graph.Lengthen(l.spans, 2*n)
+	l.order = [2][]int32{graph.Lengthen(l.order[Sources], n), graph.Lengthen(l.order[Targets], n)}
+	for role := int32(from); int(role) < 2*n; role++ {
+		l.spans[role].Start, l.order[role&1][role/2] = uint32(mirror(role, role/2)), role
+	}
+	return true
+}
+
+// Load fills an empty ladder with the degrees of a graph.
+func (l *Ladder) Load(g *graph.Graph) {
+	l.Grow(g.Len())
+	for v := range int32(g.Len()) {
+		l.degree[Source(v)], l.degree[Target(v)] = int32(len(g.Out(v))), int32(len(g.In(v)))
+	}
+	for side := range int32(2) {
+		var next []int32 // by degree: first how many have it, and then the next place for one
+		for role := side; int(role) < len(l.degree); role += 2 {
+			next = graph.Lengthen(next, int(l.degree[role])+1)
+			next[l.degree[role]]++
+		}
+		above := int32(0)
+		for degree, count := range slices.Backward(next) {
+			next[degree], above = above, above+count
+		}
+		l.atLeast[side] = slices.Clone(next[:max(len(next)-1, 0)])
+		for role := side; int(role) < len(l.degree); role += 2 {
+			degree := l.degree[role]
+			l.order[side][next[degree]] = role
+			l.spans[role] = rows.Span{Start: uint32(mirror(role, next[degree])), Depth: uint16(min(degree, maxBar))}
+			next[degree]++
+		}
+	}
 }
 
 // Degree returns a role's number of edges.

@@ -24,77 +24,68 @@ import (
 
 const (
 	// None is the level of a vertex that no subgraph of the layer's kind holds.
-	None int64 = -1
+	None int32 = -1
 	// highest bounds every real level.
-	highest int64 = 1 << 62
+	highest int32 = pending - 1
 	// pending is the level of a vertex lifted out of the order: later than any other.
-	pending int64 = math.MaxInt64
-
-	// stride is the distance between labels handed out at either end of a level.
-	stride = 1 << 22
-	// labelLimit is how far labels may drift before a layer is peeled afresh. It is the range of a sketch.
-	labelLimit = stride << 31
+	pending int32 = math.MaxInt32
 
 	// hubDegree is the length from which it pays to avoid a scan of the whole list.
 	hubDegree = 512
 )
 
-// cell is one vertex in one layer. The order is by level, then label, then vertex.
-// No list links it: only neighbours are ever compared.
-type cell struct {
-	level, label   int64
-	later, support count
+// cell is one vertex in one layer.
+type cell[C count] struct {
+	place          place
+	later, support C
 }
 
-func (c *cell) before(v int32, other *cell, w int32) bool {
-	if c.level != other.level {
-		return c.level < other.level
-	}
-	return c.label < other.label || c.label == other.label && v < w
+func (c *cell[C]) level() int32 { return levelOf(c.place) }
+
+func (c *cell[C]) before(v int32, other *cell[C], w int32) bool {
+	return c.place < other.place || c.place == other.place && v < w
 }
 
 // Move is a vertex's change of level. One outside the layer is at None.
 type Move struct {
 	Vertex   int32
-	From, To int64
+	From, To int32
 }
 
 // Stack is a nest of layers of one rule: a vertex of depth d is in the first d.
-type Stack struct {
-	graph    *graph.Graph
-	rule     rule
-	ranks    *[]int64 // the caps of the ICP rule
-	descend  Descent  // only the ICP rule has one
-	rows     rows.Rows[cell]
-	sketches []uint32 // beside rows.Cells
-	floor    [2]int   // what to take from the depth in an even or odd vertex's span; only a corner has any
-	layers   []layer
-	touched  []int // the layers that have suspects or moves
-	scratch  *Scratch
+type Stack[C count] struct {
+	graph   *graph.Graph
+	rule    rule[C]
+	ranks   *[]int32 // the caps of the ICP rule
+	descend Descent  // only the ICP rule has one
+	rows    rows.Rows[cell[C]]
+	floor   [2]int // what to take from the depth in an even or odd vertex's span; only a corner has any
+	layers  []layer
+	touched []int // the layers that have suspects or moves
+	scratch *Scratch
 }
 
 type layer struct {
-	need      [2]uint32 // for even and odd vertices; only a corner's differ
-	size      int
-	low, high int64 // every label lies between these
-	suspects  []int32
-	moves     []Move
+	labels
+	need     [2]uint32 // for even and odd vertices; only a corner's differ
+	size     int
+	suspects []int32
+	moves    []Move
 }
 
-func (l *layer) first() int64 { l.low -= stride; return l.low }
-func (l *layer) last() int64  { l.high += stride; return l.high }
+func newLayer(need [2]uint32) layer { return layer{labels: newLabels(0), need: need} }
 
-func (s *Stack) grow(n int) {
+func (s *Stack[C]) grow(n int) {
 	s.rows.Grow(n)
 	s.scratch.grow(n)
 }
 
 // Depth returns the number of layers that hold v.
-func (s *Stack) Depth(v int32) int {
+func (s *Stack[C]) Depth(v int32) int {
 	return min(max(s.rows.Depth(v)-s.floor[v&1], 0), len(s.layers))
 }
 
-func (s *Stack) row(v int32) []cell {
+func (s *Stack[C]) row(v int32) []cell[C] {
 	if depth := s.Depth(v); depth > 0 {
 		return s.rows.Cells[s.rows.Index(v, 0):][:depth]
 	}
@@ -102,7 +93,7 @@ func (s *Stack) row(v int32) []cell {
 }
 
 // Size returns the number of vertices in layer k.
-func (s *Stack) Size(k int) int {
+func (s *Stack[C]) Size(k int) int {
 	if k >= len(s.layers) {
 		return 0
 	}
@@ -110,21 +101,21 @@ func (s *Stack) Size(k int) int {
 }
 
 // Level returns v's level in layer k.
-func (s *Stack) Level(v int32, k int) int64 {
+func (s *Stack[C]) Level(v int32, k int) int32 {
 	if k >= s.Depth(v) {
 		return None
 	}
-	return s.rows.At(v, k).level
+	return s.rows.At(v, k).level()
 }
 
 // Relevel renames v's level in layer k. The caller must keep the order of levels as it was.
-func (s *Stack) Relevel(v int32, k int, level int64) {
-	s.rows.At(v, k).level = level
-	s.redraw(s.rows.Index(v, k))
+func (s *Stack[C]) Relevel(v int32, k int, level int32) {
+	c := s.rows.At(v, k)
+	c.place = placeAt(level, labelOf(c.place))
 }
 
 // Link counts a new edge in the layers that hold both its ends. Raise must follow.
-func (s *Stack) Link(e graph.Edge) {
+func (s *Stack[C]) Link(e graph.Edge) {
 	src, dst := s.row(e.Src), s.row(e.Dst)
 	forSrc, forDst := s.rule.gain[targetOnly], s.rule.gain[sourceOnly]
 	for k := range min(len(src), len(dst)) {
@@ -134,17 +125,17 @@ func (s *Stack) Link(e graph.Edge) {
 		}
 		early.later += earlyGain
 		early.support += earlyGain
-		if early.level == late.level {
+		if early.level() == late.level() {
 			late.support += lateGain
 		}
-		if s.cap(&s.layers[k], v, early.later) > early.level {
+		if s.cap(&s.layers[k], v, early.later) > early.level() {
 			s.suspect(k, v)
 		}
 	}
 }
 
 // Unlink discounts a deleted edge in the layers that hold both its ends. Lower must follow.
-func (s *Stack) Unlink(e graph.Edge) {
+func (s *Stack[C]) Unlink(e graph.Edge) {
 	src, dst := s.row(e.Src), s.row(e.Dst)
 	forSrc, forDst := s.rule.gain[targetOnly], s.rule.gain[sourceOnly]
 	for k := range min(len(src), len(dst)) {
@@ -154,28 +145,28 @@ func (s *Stack) Unlink(e graph.Edge) {
 		} else {
 			b.later -= forDst
 		}
-		if a.level <= b.level {
+		if a.level() <= b.level() {
 			s.unsupport(k, e.Src, a, forSrc)
 		}
-		if b.level <= a.level {
+		if b.level() <= a.level() {
 			s.unsupport(k, e.Dst, b, forDst)
 		}
 	}
 }
 
 // unsupport takes loss from v's support, and suspects v if that has just broken invariant 2.
-func (s *Stack) unsupport(k int, v int32, c *cell, loss count) {
+func (s *Stack[C]) unsupport(k int, v int32, c *cell[C], loss C) {
 	l := &s.layers[k]
 	c.support -= loss
-	if s.cap(l, v, c.support) < c.level && s.cap(l, v, c.support+loss) >= c.level {
+	if s.cap(l, v, c.support) < c.level() && s.cap(l, v, c.support+loss) >= c.level() {
 		s.suspect(k, v)
 	}
 }
 
 // deepen puts v in each layer below depth that lacks it.
-func (s *Stack) deepen(v int32, depth int) {
+func (s *Stack[C]) deepen(v int32, depth int) {
 	if from := s.rows.Depth(v); from < depth {
-		s.resize(v, depth)
+		s.rows.Resize(v, depth)
 		for k := from; k < depth; k++ {
 			s.enter(v, k)
 		}
@@ -183,15 +174,16 @@ func (s *Stack) deepen(v int32, depth int) {
 }
 
 // enter puts v at the front of layer k. It comes after the Links of a batch, and Raise must follow.
-func (s *Stack) enter(v int32, k int) {
+func (s *Stack[C]) enter(v int32, k int) {
 	l, c := &s.layers[k], s.rows.At(v, k)
 	l.size++
-	*c = cell{level: None, label: l.first()}
-	s.redraw(s.rows.Index(v, k))
+	*c = cell[C]{} // before all others, should the layer be relabelled
+	s.reserve(k, 1)
+	c.place = placeAt(None, l.first())
 	for _, n := range s.neighbours(v, k) {
-		c.later += s.rule.mine(n.way)
-		if other := &s.rows.Cells[n.cell]; other.level == None {
-			other.support += s.rule.theirs(n.way)
+		c.later += s.rule.mine(n.way())
+		if other := &s.rows.Cells[n.cell]; other.level() == None {
+			other.support += s.rule.theirs(n.way())
 		}
 	}
 	c.support = c.later
@@ -201,40 +193,40 @@ func (s *Stack) enter(v int32, k int) {
 }
 
 // shorten takes v out of the layers from depth on.
-func (s *Stack) shorten(v int32, depth int) {
+func (s *Stack[C]) shorten(v int32, depth int) {
 	if from := s.rows.Depth(v); from > depth {
 		for k := depth; k < from; k++ {
 			s.leave(v, k)
 		}
-		s.resize(v, depth)
+		s.rows.Resize(v, depth)
 	}
 }
 
 // leave discounts v in layer k. It comes after the Unlinks of a batch, and Lower must follow.
-func (s *Stack) leave(v int32, k int) {
+func (s *Stack[C]) leave(v int32, k int) {
 	l, c := &s.layers[k], s.rows.At(v, k)
 	l.size--
 	for _, n := range s.neighbours(v, k) {
 		other := &s.rows.Cells[n.cell]
-		if other.before(n.vertex, c, v) {
-			other.later -= s.rule.theirs(n.way)
+		if other.before(n.vertex(), c, v) {
+			other.later -= s.rule.theirs(n.way())
 		}
-		if other.level <= c.level {
-			s.unsupport(k, n.vertex, other, s.rule.theirs(n.way))
+		if other.level() <= c.level() {
+			s.unsupport(k, n.vertex(), other, s.rule.theirs(n.way()))
 		}
 	}
-	if c.level != None {
+	if c.level() != None {
 		s.touch(k)
-		l.moves = append(l.moves, Move{v, c.level, None})
+		l.moves = append(l.moves, Move{v, c.level(), None})
 	}
 }
 
-func (s *Stack) suspect(k int, v int32) {
+func (s *Stack[C]) suspect(k int, v int32) {
 	s.touch(k)
 	s.layers[k].suspects = append(s.layers[k].suspects, v)
 }
 
-func (s *Stack) touch(k int) {
+func (s *Stack[C]) touch(k int) {
 	if l := &s.layers[k]; len(l.suspects) == 0 && len(l.moves) == 0 {
 		s.touched = append(s.touched, k)
 	}
@@ -244,13 +236,14 @@ func (s *Stack) touch(k int) {
 type Moved func(k int, moves []Move)
 
 // Raise makes every level right after edges and vertices have come.
-func (s *Stack) Raise(moved Moved) { s.repair((*Stack).raise, moved) }
+func (s *Stack[C]) Raise(moved Moved) { s.repair((*Stack[C]).raise, moved) }
 
 // Lower makes every level right after edges and vertices have gone.
-func (s *Stack) Lower(moved Moved) { s.repair((*Stack).lower, moved) }
+func (s *Stack[C]) Lower(moved Moved) { s.repair((*Stack[C]).lower, moved) }
 
-func (s *Stack) repair(mend func(*Stack, int), moved Moved) {
+func (s *Stack[C]) repair(mend func(*Stack[C], int), moved Moved) {
 	for _, k := range s.touched {
+		s.reserve(k, 2*s.layers[k].size+maxExtraDrops) // no repair takes more
 		mend(s, k)
 		l := &s.layers[k]
 		if len(l.moves) > 0 {
@@ -261,15 +254,13 @@ func (s *Stack) repair(mend func(*Stack, int), moved Moved) {
 		if cap(l.suspects)+cap(l.moves) > 4096 {
 			l.suspects, l.moves = nil, nil
 		}
-		if l.high > labelLimit || l.low < -labelLimit {
-			s.peel(k, s.members(k))
-		}
 	}
 	s.touched = s.touched[:0]
+	s.scratch.trim()
 }
 
 // members lists layer k, by a pass over all vertices.
-func (s *Stack) members(k int) []int32 {
+func (s *Stack[C]) members(k int) []int32 {
 	members := make([]int32, 0, s.layers[k].size)
 	for v := range int32(len(s.rows.Spans)) {
 		if s.Depth(v) > k {

@@ -7,11 +7,13 @@ import (
 	"github.com/thicket-graph/thicket/maintain/internal/minheap"
 )
 
+const maxExtraDrops = 64
+
 // lower restores invariant 2 in layer k. Each suspect drops to the greatest level
 // that its neighbours' levels allow, and those it supported may follow.
-func (s *Stack) lower(k int) {
+func (s *Stack[C]) lower(k int) {
 	l, marks, left := &s.layers[k], s.scratch.marks, len(s.layers[k].moves)
-	record := func(v int32, from int64) {
+	record := func(v int32, from int32) {
 		if marks[v] == 0 {
 			marks[v] = 1
 			l.moves = append(l.moves, Move{Vertex: v, From: from})
@@ -19,28 +21,28 @@ func (s *Stack) lower(k int) {
 	}
 	// A group can sink together through many levels in small steps. Past the cost of a
 	// fresh peel, take the peel.
-	drops, scans := 2*l.size+64, 4*s.graph.Edges()+1024
+	drops, scans := 2*l.size+maxExtraDrops, 4*s.graph.Edges()+1024
 	for i := 0; i < len(l.suspects); i++ {
 		v := l.suspects[i]
-		if s.Depth(v) <= k || s.cap(l, v, s.rows.At(v, k).support) >= s.rows.At(v, k).level {
+		if s.Depth(v) <= k || s.cap(l, v, s.rows.At(v, k).support) >= s.rows.At(v, k).level() {
 			continue
 		}
 		drops--
 		if drops < 0 || scans < 0 {
 			members := s.members(k)
 			for _, v := range members {
-				record(v, s.rows.At(v, k).level)
+				record(v, s.rows.At(v, k).level())
 			}
 			s.peel(k, members)
 			break
 		}
-		record(v, s.rows.At(v, k).level)
+		record(v, s.rows.At(v, k).level())
 		scans -= s.drop(v, k)
 	}
 	kept := l.moves[:left]
 	for _, m := range l.moves[left:] {
 		marks[m.Vertex] = 0
-		m.To = s.rows.At(m.Vertex, k).level
+		m.To = s.rows.At(m.Vertex, k).level()
 		if m.To != m.From {
 			kept = append(kept, m)
 		}
@@ -49,41 +51,38 @@ func (s *Stack) lower(k int) {
 }
 
 // drop moves v to the end of the level that it can hold. It returns the number of neighbours that it read.
-func (s *Stack) drop(v int32, k int) int {
+func (s *Stack[C]) drop(v int32, k int) int {
 	near, found := s.justBelow(v, k)
 	if !found {
 		near = s.neighbours(v, k)
 	}
 	l, c := &s.layers[k], s.rows.At(v, k)
-	old := *c
-	c.level, c.label, c.later = s.holdable(l, v, c, near), l.last(), c.support
-	s.redraw(s.rows.Index(v, k))
-	for _, n := range bySketch(near, s.sketches, s.sketch(c.level, -labelLimit), s.sketch(old.level, labelLimit)) {
+	old, read := *c, len(near)
+	near = byPlace(near, s.rows.Cells, startOf(s.cap(l, v, c.support)), startOf(c.level()+1))
+	c.place, c.later = placeAt(s.holdable(l, v, c, near), l.last()), c.support
+	for _, n := range byPlace(near, s.rows.Cells, startOf(c.level()), startOf(pending)) {
 		other := &s.rows.Cells[n.cell]
-		if other.level < c.level || other.level > old.level {
-			continue
-		}
-		if other.level < old.level {
-			c.support += s.rule.mine(n.way)
-			if other.level == c.level {
+		if other.level() < old.level() {
+			c.support += s.rule.mine(n.way())
+			if other.level() == c.level() {
 				continue
 			}
-			c.later += s.rule.mine(n.way)
+			c.later += s.rule.mine(n.way())
 		}
-		if other.before(n.vertex, &old, v) {
-			other.later -= s.rule.theirs(n.way)
+		if other.before(n.vertex(), &old, v) {
+			other.later -= s.rule.theirs(n.way())
 		}
-		s.unsupport(k, n.vertex, other, s.rule.theirs(n.way))
+		s.unsupport(k, n.vertex(), other, s.rule.theirs(n.way()))
 	}
-	return len(near)
+	return read
 }
 
 // Descent yields each member of layer k and its level, from a given level down, as they were before the batch.
-type Descent func(k int, from int64) iter.Seq2[int32, int64]
+type Descent func(k int, from int32) iter.Seq2[int32, int32]
 
 // justBelow lists a hub's neighbours from its level down to the one that it can hold, or gives up before
 // that costs as much as a scan. The hub may drop each time that its most influential follower leaves.
-func (s *Stack) justBelow(v int32, k int) (near []neighbour, found bool) {
+func (s *Stack[C]) justBelow(v int32, k int) (near []neighbour, found bool) {
 	const lookupCost = 32 // in neighbours scanned
 	l, c, degree := &s.layers[k], s.rows.At(v, k), len(s.graph.Near(v>>s.rule.split))
 	lookups := degree/lookupCost - len(l.moves)
@@ -93,7 +92,7 @@ func (s *Stack) justBelow(v int32, k int) (near []neighbour, found bool) {
 	offer := func(w int32) bool {
 		joined := s.Depth(w) > k && s.graph.Adjacent(v, w)
 		if joined {
-			near = append(near, neighbour{w, s.rows.Index(w, k), bothWays})
+			near = append(near, neighbour{tag(w, bothWays), s.rows.Index(w, k)})
 		}
 		return joined
 	}
@@ -101,7 +100,7 @@ func (s *Stack) justBelow(v int32, k int) (near []neighbour, found bool) {
 		offer(m.Vertex)
 	}
 	support, held := c.support, None
-	for w, level := range s.descend(k, c.level) {
+	for w, level := range s.descend(k, c.level()) {
 		if level < held {
 			break
 		}
@@ -109,7 +108,7 @@ func (s *Stack) justBelow(v int32, k int) (near []neighbour, found bool) {
 		if lookups < 0 {
 			return nil, false
 		}
-		if s.scratch.marks[w] == 0 && offer(w) && level < c.level {
+		if s.scratch.marks[w] == 0 && offer(w) && level < c.level() {
 			support += s.rule.mine(bothWays)
 			if s.cap(l, v, support) >= level {
 				held = level
@@ -120,29 +119,24 @@ func (s *Stack) justBelow(v int32, k int) (near []neighbour, found bool) {
 }
 
 // holdable returns the greatest L at which v's neighbours of level L or more give it a cap of L or more.
-func (s *Stack) holdable(l *layer, v int32, c *cell, near []neighbour) int64 {
+func (s *Stack[C]) holdable(l *layer, v int32, c *cell[C], near []neighbour) int32 {
 	support := c.support
 	best := s.cap(l, v, support)
 	// between has the neighbours so far that lie above the best level and below v, the lowest first.
-	// The best level soon rises, and then their sketches rule out nearly all the rest.
+	// The best level soon rises, and then rules out nearly all the rest.
 	between := s.scratch.between[:0]
-	sketches, least, most := s.sketches, s.sketch(best, -labelLimit), s.sketch(c.level, labelLimit)
 	for _, n := range slices.Backward(near) {
-		if sketches[n.cell]-least > most-least {
+		level := s.rows.Cells[n.cell].level()
+		if uint32(level-best-1) >= uint32(c.level()-best-1) {
 			continue
 		}
-		level := s.rows.Cells[n.cell].level
-		if level <= best || level >= c.level {
-			continue
-		}
-		between.Push(minheap.Item{Major: level, Tag: int32(n.way)})
-		for support += s.rule.mine(n.way); len(between) > 0; support -= s.rule.mine(way(between.Pop().Tag)) {
-			best = max(best, min(s.cap(l, v, support), between[0].Major))
-			if best < between[0].Major {
+		between.Push(minheap.Item{Key: uint64(level), Tag: int32(n.way())})
+		for support += s.rule.mine(n.way()); len(between) > 0; support -= s.rule.mine(way(between.Pop().Tag)) {
+			best = max(best, min(s.cap(l, v, support), int32(between[0].Key)))
+			if best < int32(between[0].Key) {
 				break
 			}
 		}
-		least = s.sketch(best, -labelLimit)
 	}
 	s.scratch.between = between
 	return best

@@ -3,16 +3,17 @@ package layer
 import "github.com/thicket-graph/thicket/maintain/internal/minheap"
 
 // peel computes layer k from nothing but its list of members.
-func (s *Stack) peel(k int, members []int32) {
-	l, due, byCap := &s.layers[k], s.scratch.due[:0], s.scratch.byCap[:0]
-	l.low, l.high = 0, 0
+func (s *Stack[C]) peel(k int, members []int32) {
+	l, due := &s.layers[k], make([]int32, 0, len(members))
+	l.labels = newLabels(len(members))
 	level := None
-	// A pending vertex's label is 1 once it is due.
-	file := func(v int32, c *cell) {
-		if limit := s.cap(l, v, c.later); limit > level {
-			byCap.Push(minheap.Item{Major: limit, ID: v})
-		} else if c.level == pending && c.label == 0 {
-			c.label, due = 1, append(due, v)
+	// A pending vertex moves on by one place once it is due.
+	var byCap minheap.Heap
+	file := func(v int32, c *cell[C]) {
+		if limit := s.cap(l, v, c.later); limit <= level && c.place == outside {
+			c.place, due = outside+1, append(due, v)
+		} else if limit > level && s.rule.split == 0 {
+			byCap.Push(minheap.Item{Key: startOf(limit), ID: v})
 		}
 	}
 	s.liftAll(k, members)
@@ -22,42 +23,46 @@ func (s *Stack) peel(k int, members []int32) {
 		file(v, c)
 	}
 	for done := 0; done < len(members); done++ {
+		if done == len(due) && s.rule.split == 1 { // a corner has one level, for all that is left
+			level = 0
+			for _, v := range members {
+				file(v, s.rows.At(v, k))
+			}
+		}
 		for done == len(due) {
 			next := byCap.Pop()
-			if c := s.rows.At(next.ID, k); c.level == pending {
-				level = next.Major
+			if c := s.rows.At(next.ID, k); c.level() == pending {
+				level = levelOf(next.Key)
 				file(next.ID, c)
 			}
 		}
 		v := due[done]
 		c := s.rows.At(v, k)
-		c.level, c.label = level, l.last()
-		s.redraw(s.rows.Index(v, k))
+		c.place = placeAt(level, l.last())
 		if level == None && c.later == 0 {
 			continue // every neighbour supports it, and none is left to lose it
 		}
 		for _, n := range s.neighbours(v, k) {
 			switch other := &s.rows.Cells[n.cell]; {
-			case other.level < level:
-				c.support -= s.rule.mine(n.way)
-			case other.level == pending:
-				before := s.cap(l, n.vertex, other.later)
-				other.later -= s.rule.theirs(n.way)
-				if s.cap(l, n.vertex, other.later) < before {
-					file(n.vertex, other)
+			case other.level() < level:
+				c.support -= s.rule.mine(n.way())
+			case other.level() == pending:
+				before := s.cap(l, n.vertex(), other.later)
+				other.later -= s.rule.theirs(n.way())
+				if s.cap(l, n.vertex(), other.later) < before {
+					file(n.vertex(), other)
 				}
 			}
 		}
 	}
-	s.scratch.due, s.scratch.byCap = due[:0], byCap[:0]
 }
 
 // liftAll makes every member pending, with all its neighbours counted as later. Each edge is
 // counted from one end: in a corner, from the side that has fewer to scan.
-func (s *Stack) liftAll(k int, members []int32) {
+func (s *Stack[C]) liftAll(k int, members []int32) {
 	var volume [2]int
 	for _, v := range members {
-		*s.rows.At(v, k) = cell{level: pending}
+		*s.rows.At(v, k) = cell[C]{place: outside}
 		byWay, _ := s.adjacent(v)
 		volume[v&1] += len(byWay[targetOnly]) + len(byWay[sourceOnly])
 	}
@@ -71,44 +76,9 @@ func (s *Stack) liftAll(k int, members []int32) {
 		}
 		c := s.rows.At(v, k)
 		for _, n := range s.neighbours(v, k) {
-			if corner || n.vertex < v {
-				c.later += s.rule.mine(n.way)
-				s.rows.Cells[n.cell].later += s.rule.theirs(n.way)
-			}
-		}
-	}
-}
-
-// place appends v to layer k's order during a load. recount must follow.
-func (s *Stack) place(v int32, k int, level int64) {
-	l := &s.layers[k]
-	l.size++
-	*s.rows.At(v, k) = cell{level: level, label: l.last()}
-	s.redraw(s.rows.Index(v, k))
-}
-
-// recount sets both counts of every loaded cell, taking each edge through all its layers at once.
-func (s *Stack) recount() {
-	for v := range int32(s.graph.Len()) {
-		mine := s.rows.Row(v)
-		if len(mine) == 0 {
-			continue
-		}
-		for _, n := range s.neighbours(v, 0) {
-			if n.vertex > v {
-				continue
-			}
-			theirs, myGain, theirGain := s.rows.Row(n.vertex), s.rule.mine(n.way), s.rule.theirs(n.way)
-			for k := range min(len(mine), len(theirs)) {
-				early, late, earlyGain, lateGain := &mine[k], &theirs[k], myGain, theirGain
-				if late.label < early.label { // freshly loaded labels rise through all levels
-					early, late, earlyGain, lateGain = late, early, theirGain, myGain
-				}
-				early.later += earlyGain
-				early.support += earlyGain
-				if early.level == late.level {
-					late.support += lateGain
-				}
+			if corner || n.vertex() < v {
+				c.later += s.rule.mine(n.way())
+				s.rows.Cells[n.cell].later += s.rule.theirs(n.way())
 			}
 		}
 	}

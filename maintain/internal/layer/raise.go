@@ -12,8 +12,8 @@ import "github.com/thicket-graph/thicket/maintain/internal/minheap"
 // pending vertex is due once its cap is no more than the walk's level. It goes back
 // in when the next vertex has no room to spare for it: each one that it passes until
 // then lets it take one more edge without being lifted again.
-func (s *Stack) raise(k int) {
-	w := walk{Stack: s, Scratch: s.scratch, k: k, layer: &s.layers[k], level: None}
+func (s *Stack[C]) raise(k int) {
+	w := walk[C]{Stack: s, Scratch: s.scratch, k: k, layer: &s.layers[k], level: None}
 	for _, v := range w.layer.suspects {
 		w.schedule(v)
 	}
@@ -26,11 +26,11 @@ func (s *Stack) raise(k int) {
 			continue
 		}
 		next := w.ahead.Pop()
-		w.level, w.label = next.Major, next.Minor
+		w.level, w.label = levelOf(next.Key), labelOf(next.Key)
 		if next.Tag < suspects {
 			unseen--
 		}
-		if c := w.cellOf(next.Tag); w.cap(w.layer, next.ID, c.later) > c.level {
+		if c := w.cellOf(next.Tag); w.cap(w.layer, next.ID, c.later) > c.level() {
 			w.lift(next.Tag)
 		} else {
 			w.pass(next.Tag)
@@ -39,20 +39,21 @@ func (s *Stack) raise(k int) {
 	w.finish()
 }
 
-type walk struct {
-	*Stack
+type walk[C count] struct {
+	*Stack[C]
 	*Scratch
-	k            int
-	layer        *layer
-	level, label int64 // the place last visited
-	pending      int
+	k       int
+	layer   *layer
+	level   int32 // with label, the place last visited
+	label   int64
+	pending int
 }
 
 // visit is a vertex that the walk has met. marks holds its index plus one.
 type visit struct {
 	vertex     int32
 	cell       uint32
-	from       int64 // its level before the walk
+	from       int32 // its level before the walk
 	waiter     int32 // the latest wait for it, or -1
 	first, end int32 // its own waits, once lifted
 	state      uint8
@@ -73,41 +74,41 @@ type wait struct {
 	way         way   // of late, seen from early
 }
 
-func (w *walk) cellOf(i int32) *cell { return &w.rows.Cells[w.visits[i].cell] }
+func (w *walk[C]) cellOf(i int32) *cell[C] { return &w.rows.Cells[w.visits[i].cell] }
 
-func (w *walk) schedule(v int32) int32 {
+func (w *walk[C]) schedule(v int32) int32 {
 	if w.marks[v] == 0 {
 		at := w.rows.Index(v, w.k)
 		c := &w.rows.Cells[at]
-		w.ahead.Push(minheap.Item{Major: c.level, Minor: c.label, ID: v, Tag: int32(len(w.visits))})
-		w.visits = append(w.visits, visit{vertex: v, cell: at, from: c.level, waiter: -1})
+		w.ahead.Push(minheap.Item{Key: c.place, ID: v, Tag: int32(len(w.visits))})
+		w.visits = append(w.visits, visit{vertex: v, cell: at, from: c.level(), waiter: -1})
 		w.marks[v] = int32(len(w.visits))
 	}
 	return w.marks[v] - 1
 }
 
-func (w *walk) lift(i int32) {
+func (w *walk[C]) lift(i int32) {
 	v, c := w.visits[i].vertex, w.cellOf(i)
 	limit, first := w.cap(w.layer, v, c.later), len(w.waits)
 	for _, n := range w.stillAhead(i, limit) {
-		w.rows.Cells[n.cell].later += w.rule.theirs(n.way)
-		j := w.marks[n.vertex] - 1
+		w.rows.Cells[n.cell].later += w.rule.theirs(n.way())
+		j := w.marks[n.vertex()] - 1
 		if j < 0 {
-			j = w.schedule(n.vertex)
+			j = w.schedule(n.vertex())
 		}
-		w.waits = append(w.waits, wait{i, j, w.visits[j].waiter, n.way})
+		w.waits = append(w.waits, wait{i, j, w.visits[j].waiter, n.way()})
 		w.visits[j].waiter = int32(len(w.waits) - 1)
 	}
 	me := &w.visits[i]
 	me.first, me.end, me.state = int32(first), int32(len(w.waits)), lifted
-	c.level = pending
+	c.place = outside
 	w.pending++
-	w.byCap.Push(minheap.Item{Major: limit, ID: i})
+	w.byCap.Push(minheap.Item{Key: startOf(limit), ID: i})
 }
 
 // stillAhead lists the later neighbours that visit i may reach before it ends, at its cap or below.
 // Pending neighbours wait for it already.
-func (w *walk) stillAhead(i int32, limit int64) []neighbour {
+func (w *walk[C]) stillAhead(i int32, limit int32) []neighbour {
 	v, c := w.visits[i].vertex, w.cellOf(i)
 	if len(w.graph.Near(v>>w.rule.split)) <= hubDegree {
 		return w.later(v, w.k, c, limit)
@@ -123,7 +124,7 @@ func (w *walk) stillAhead(i int32, limit int64) []neighbour {
 }
 
 // pass fixes visit i in the order, before every vertex that is still pending.
-func (w *walk) pass(i int32) {
+func (w *walk[C]) pass(i int32) {
 	me := &w.visits[i]
 	me.state = placed
 	for at := me.waiter; at >= 0; at = w.waits[at].previous {
@@ -135,7 +136,7 @@ func (w *walk) pass(i int32) {
 }
 
 // lose takes a neighbour that has just been placed from the later count of visit i.
-func (w *walk) lose(i int32, loss count) {
+func (w *walk[C]) lose(i int32, loss C) {
 	me := &w.visits[i]
 	if me.state == placed {
 		return
@@ -150,35 +151,35 @@ func (w *walk) lose(i int32, loss count) {
 		me.state = due
 		w.due = append(w.due, i)
 	case limit < w.cap(w.layer, me.vertex, c.later+loss):
-		w.byCap.Push(minheap.Item{Major: limit, ID: i})
+		w.byCap.Push(minheap.Item{Key: startOf(limit), ID: i})
 	}
 }
 
 // riseToCap moves to the start of the least pending cap, and puts back the vertices
 // that end there, unless a visit comes first.
-func (w *walk) riseToCap() bool {
+func (w *walk[C]) riseToCap() bool {
 	for len(w.byCap) > 0 && w.visits[w.byCap[0].ID].state != lifted {
 		w.byCap.Pop()
 	}
-	if len(w.byCap) == 0 || len(w.ahead) > 0 && w.ahead[0].Major < w.byCap[0].Major {
+	if len(w.byCap) == 0 || len(w.ahead) > 0 && w.ahead[0].Key < w.byCap[0].Key {
 		return false
 	}
-	w.level = w.byCap[0].Major
-	for len(w.byCap) > 0 && w.byCap[0].Major == w.level {
+	w.level = levelOf(w.byCap[0].Key)
+	for len(w.byCap) > 0 && levelOf(w.byCap[0].Key) == w.level {
 		if i := w.byCap.Pop().ID; w.visits[i].state == lifted {
 			w.visits[i].state = due
 			w.due = append(w.due, i)
 		}
 	}
 	w.cascade()
-	w.layer.low -= int64(len(w.due)) * stride
-	w.relabel(w.layer.low, stride)
+	w.layer.low -= int64(len(w.due)) * w.layer.stride
+	w.settle(w.layer.low, w.layer.stride)
 	return true
 }
 
 // roomAhead reports whether the next visit is at this level, and would stay there with room for another edge.
-func (w *walk) roomAhead() bool {
-	if len(w.ahead) == 0 || w.ahead[0].Major != w.level {
+func (w *walk[C]) roomAhead() bool {
+	if len(w.ahead) == 0 || levelOf(w.ahead[0].Key) != w.level {
 		return false
 	}
 	next := &w.ahead[0]
@@ -187,46 +188,46 @@ func (w *walk) roomAhead() bool {
 
 // putBack places the due vertices between the last visit and the next. Where
 // the labels are too crowded they stay pending, which is harmless, until there is room.
-func (w *walk) putBack() {
-	end := w.layer.high + stride*int64(w.pending+1)
-	if len(w.ahead) > 0 && w.ahead[0].Major == w.level {
-		end = w.ahead[0].Minor
-	}
-	// Unscheduled neighbours of this level are all earlier, so any label in the gap will do.
-	if end-w.label <= int64(w.pending) {
+func (w *walk[C]) putBack() {
+	if len(w.ahead) == 0 || levelOf(w.ahead[0].Key) != w.level {
+		w.cascade()
+		w.layer.high += int64(len(w.due)) * w.layer.stride
+		step := max((w.layer.high-w.label)/int64(len(w.due)+1), 1)
+		w.settle(w.label+step, step)
 		return
 	}
-	w.cascade()
-	step := (end - w.label) / int64(len(w.due)+1)
-	w.layer.high = max(w.layer.high, end-step)
-	w.relabel(w.label+step, step)
+	// Unscheduled neighbours of this level are all earlier, so any label in the gap will do.
+	if gap := labelOf(w.ahead[0].Key) - w.label; gap > int64(w.pending) {
+		w.cascade()
+		step := gap / int64(len(w.due)+1)
+		w.settle(w.label+step, step)
+	}
 }
 
 // cascade places the due vertices, and those that become due by it, in the order of w.due.
-func (w *walk) cascade() {
+func (w *walk[C]) cascade() {
 	for at := 0; at < len(w.due); at++ {
-		w.cellOf(w.due[at]).level = w.level
 		w.pending--
 		w.pass(w.due[at])
 	}
 }
 
-func (w *walk) relabel(label, step int64) {
+// settle gives the due vertices their places.
+func (w *walk[C]) settle(label, step int64) {
 	for _, i := range w.due {
-		w.cellOf(i).label = label
-		w.redraw(w.visits[i].cell)
+		w.cellOf(i).place = placeAt(w.level, label)
 		label += step
 	}
 	w.due = w.due[:0]
 }
 
 // finish reports the vertices that rose, mends support around them, and clears the scratch.
-func (w *walk) finish() {
+func (w *walk[C]) finish() {
 	rose := false
 	for _, me := range w.visits {
 		w.marks[me.vertex] = 0
-		if c := &w.rows.Cells[me.cell]; c.level != me.from {
-			w.layer.moves = append(w.layer.moves, Move{me.vertex, me.from, c.level})
+		if c := &w.rows.Cells[me.cell]; c.level() != me.from {
+			w.layer.moves = append(w.layer.moves, Move{me.vertex, me.from, c.level()})
 			c.support, rose = c.later, true
 		}
 	}
@@ -238,18 +239,18 @@ func (w *walk) finish() {
 
 // mendSupport needs no scan: a rise matters only to the neighbours that it reached, and each has a wait.
 // A vertex that rose has counted its later neighbours, and lacks the earlier ones of its new level.
-func (w *walk) mendSupport() {
+func (w *walk[C]) mendSupport() {
 	for _, wait := range w.waits {
 		early, late := &w.visits[wait.early], &w.visits[wait.late]
 		a, b := &w.rows.Cells[early.cell], &w.rows.Cells[late.cell]
-		if b.level > a.level || a.level == early.from {
+		if b.level() > a.level() || a.level() == early.from {
 			continue
 		}
 		earlyFirst := a.before(early.vertex, b, late.vertex)
-		if a.level == b.level && !earlyFirst {
+		if a.level() == b.level() && !earlyFirst {
 			a.support += w.rule.mine(wait.way)
 		}
-		if b.level == late.from && early.from < b.level || b.level != late.from && earlyFirst {
+		if b.level() == late.from && early.from < b.level() || b.level() != late.from && earlyFirst {
 			b.support += w.rule.theirs(wait.way)
 		}
 	}

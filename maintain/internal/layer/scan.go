@@ -1,7 +1,7 @@
 package layer
 
 import (
-	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/thicket-graph/thicket/maintain/internal/rows"
@@ -13,13 +13,17 @@ import (
 
 // neighbour is an adjacent member of a layer.
 type neighbour struct {
-	vertex int32
+	tagged uint32 // its vertex, and in the low two bits its way
 	cell   uint32
-	way    way
 }
 
+func (n neighbour) vertex() int32 { return int32(n.tagged >> 2) }
+func (n neighbour) way() way      { return way(n.tagged & 3) }
+
+func tag(v int32, joined way) uint32 { return uint32(v)<<2 | uint32(joined) }
+
 // adjacent returns v's neighbours in the graph by way, and what makes a vertex of the layer out of each.
-func (s *Stack) adjacent(v int32) (byWay [3][]int32, role int32) {
+func (s *Stack[C]) adjacent(v int32) (byWay [3][]int32, role int32) {
 	near, inStart, outEnd := s.graph.Runs(v >> s.rule.split)
 	switch {
 	case s.rule.undirected:
@@ -35,88 +39,91 @@ func (s *Stack) adjacent(v int32) (byWay [3][]int32, role int32) {
 }
 
 // neighbours lists v's neighbours in layer k. The slice is valid until the next scan.
-func (s *Stack) neighbours(v int32, k int) []neighbour {
+func (s *Stack[C]) neighbours(v int32, k int) []neighbour {
 	found := s.scratch.found[:0]
 	byWay, role := s.adjacent(v)
-	for joined, near := range byWay {
-		found = s.appendMembers(found, near, k, role, way(joined))
+	for joined, near := range &byWay {
+		if len(near) > 0 {
+			found = s.appendMembers(found, near, k, role, way(joined))
+		}
 	}
 	s.scratch.found = found
 	return found
 }
 
 // later lists those of v's neighbours that come after its cell, up to the limit's level.
-func (s *Stack) later(v int32, k int, c *cell, limit int64) []neighbour {
-	near := bySketch(s.neighbours(v, k), s.sketches, s.sketch(c.level, c.label), s.sketch(limit, labelLimit))
-	return byPlace(near, s.rows.Cells, v, c, limit)
+func (s *Stack[C]) later(v int32, k int, c *cell[C], limit int32) []neighbour {
+	return s.after(s.neighbours(v, k), v, c, limit)
+}
+
+// after keeps the neighbours that come after v, up to the limit's level.
+func (s *Stack[C]) after(near []neighbour, v int32, c *cell[C], limit int32) []neighbour {
+	return byOrder(near, s.rows.Cells, tag(v, 0), c.place, startOf(limit+1))
 }
 
 // laterOfHub is later, given what all the later neighbours count for, pending ones aside.
 // It starts with the newest, and stops when it has met them all.
-func (s *Stack) laterOfHub(v int32, k int, c *cell, limit int64, total count) []neighbour {
+func (s *Stack[C]) laterOfHub(v int32, k int, c *cell[C], limit int32, total C) []neighbour {
 	const chunk = 128
 	found := s.scratch.found[:0]
 	byWay, role := s.adjacent(v)
-	for joined, rest := range byWay {
-		for gain := s.rule.mine(way(joined)); len(rest) > 0 && total.holds(gain); {
+	for joined, rest := range &byWay {
+		for gain := s.rule.mine(way(joined)); len(rest) > 0 && holds(total, gain); {
 			first, from := len(found), max(len(rest)-chunk, 0)
 			found, rest = s.appendMembers(found, rest[from:], k, role, way(joined)), rest[:from]
-			met := byPlace(bySketch(found[first:], s.sketches, s.sketch(c.level, c.label), math.MaxUint32), s.rows.Cells, v, c, highest)
-			found, total = found[:first+len(met)], total-count(len(met))*gain
+			met := s.after(found[first:], v, c, highest)
+			found, total = found[:first+len(met)], total-C(len(met))*gain
 		}
 	}
 	s.scratch.found = found
-	return byPlace(found, s.rows.Cells, v, c, limit)
+	return s.after(found, v, c, limit)
 }
 
 // appendMembers appends those of the graph's vertices that are in layer k in the given role.
-func (s *Stack) appendMembers(found []neighbour, near []int32, k int, role int32, joined way) []neighbour {
-	if len(near) == 0 {
-		return found
-	}
+func (s *Stack[C]) appendMembers(found []neighbour, near []int32, k int, role int32, joined way) []neighbour {
 	first := len(found)
 	found = slices.Grow(found, len(near))
-	kept := byDepth(found[first:][:len(near):len(near)], near, s.rows.Spans[role:], 1<<s.rule.split, k+s.floor[role])
-	column := s.rows.Origin + uint32(k)
-	for i := range kept {
-		kept[i] = neighbour{kept[i].vertex + role, kept[i].cell + column, joined}
-	}
-	return found[:first+len(kept)]
+	base := neighbour{tag(role, joined), s.rows.Origin + uint32(k)}
+	kept := byDepth(found[first:][:len(near)], near, s.rows.Spans[role:], s.rule.split, k+s.floor[role], base)
+	return found[:first+kept]
 }
 
 //go:noinline
-func byDepth(into []neighbour, near []int32, spans []rows.Span, roles int32, floor int) []neighbour {
-	kept := 0
+func byDepth(into []neighbour, near []int32, spans []rows.Span, split uint, floor int, base neighbour) (kept int) {
+	roles := uint32(1) << split
 	for _, w := range near {
-		span := spans[w*roles]
-		into[kept].vertex, into[kept].cell = w*roles, span.Start
+		v := uint32(w) * roles
+		span := spans[v]
+		into[kept] = neighbour{base.tagged + 4*v, base.cell + span.Start}
 		kept -= (floor - int(span.Depth)) >> 63
 	}
-	return into[:kept]
+	return kept
 }
 
-// bySketch keeps the neighbours whose sketches lie in a range.
+// byPlace keeps the neighbours whose places lie from one up to another.
 //
 //go:noinline
-func bySketch(near []neighbour, sketches []uint32, least, most uint32) []neighbour {
-	kept, width := 0, int64(most-least)+1
+func byPlace[C count](near []neighbour, cells []cell[C], from, end place) []neighbour {
+	kept, width := uint64(0), end-from
 	for _, n := range near {
 		near[kept] = n
-		kept -= int((int64(sketches[n.cell]-least) - width) >> 63)
+		_, inside := bits.Sub64(cells[n.cell].place-from, width, 0)
+		kept += inside
 	}
 	return near[:kept]
 }
 
-// byPlace keeps the neighbours that come after v, up to the limit's level.
+// byOrder is byPlace, but of those at the first place it keeps only the ones after a tagged vertex.
 //
 //go:noinline
-func byPlace(near []neighbour, cells []cell, v int32, mine *cell, limit int64) []neighbour {
-	kept, level, label := 0, mine.level, mine.label
+func byOrder[C count](near []neighbour, cells []cell[C], tagged uint32, from, end place) []neighbour {
+	kept, width := uint64(0), end-from
 	for _, n := range near {
-		c := &cells[n.cell]
-		ahead := c.level - level + (c.label-label+int64(n.vertex-v)>>63)>>63 // negative if it is earlier
 		near[kept] = n
-		kept += int(^(ahead | (limit - c.level)) >> 63 & 1)
+		_, smaller := bits.Sub64(uint64(n.tagged), uint64(tagged), 0)
+		ahead, _ := bits.Sub64(cells[n.cell].place, from, smaller)
+		_, inside := bits.Sub64(ahead, width, 0)
+		kept += inside
 	}
 	return near[:kept]
 }

@@ -1,6 +1,9 @@
 package layer
 
-import "github.com/thicket-graph/thicket/maintain/internal/minheap"
+import (
+	"github.com/thicket-graph/thicket/internal/graph"
+	"github.com/thicket-graph/thicket/maintain/internal/minheap"
+)
 
 // Scratch is the working memory of repairs. Stacks that take turns may share one.
 type Scratch struct {
@@ -15,8 +18,11 @@ type Scratch struct {
 	due    []int32      // pending vertices whose cap has fallen to the current level
 }
 
-func (s *Scratch) grow(n int) {
-	if n > len(s.marks) {
-		s.marks = append(s.marks, make([]int32, n-len(s.marks))...)
+func (s *Scratch) grow(n int) { s.marks = graph.Lengthen(s.marks, n) }
+
+// trim lets go of the memory of a huge repair.
+func (s *Scratch) trim() {
+	if cap(s.visits)+cap(s.waits) > 1<<16+len(s.marks)/4 {
+		*s = Scratch{marks: s.marks}
 	}
 }

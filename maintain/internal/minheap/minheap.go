@@ -2,23 +2,15 @@
 // cost them an allocation for each push and an indirect call for each comparison.
 package minheap
 
-// Item is ordered by Major, then Minor, then ID.
+// Item is ordered by Key, then ID.
 type Item struct {
-	Major, Minor int64
-	ID           int32
-	Tag          int32 // the caller's own
+	Key uint64
+	ID  int32
+	Tag int32 // the caller's own
 }
 
 // Less reports whether a comes before b.
-func (a *Item) Less(b *Item) bool {
-	if a.Major != b.Major {
-		return a.Major < b.Major
-	}
-	if a.Minor != b.Minor {
-		return a.Minor < b.Minor
-	}
-	return a.ID < b.ID
-}
+func (a *Item) Less(b *Item) bool { return a.Key < b.Key || a.Key == b.Key && a.ID < b.ID }
 
 // Heap has its least item at index 0.
 type Heap []Item

@@ -5,7 +5,8 @@ package rows
 
 import (
 	"math/bits"
-	"slices"
+
+	"github.com/thicket-graph/thicket/internal/graph"
 )
 
 // Span locates a row in Cells.
@@ -26,25 +27,17 @@ type Rows[T comparable] struct {
 }
 
 // Grow adds empty rows for the vertices below n.
-func (r *Rows[T]) Grow(n int) {
-	if n > len(r.Spans) {
-		r.Spans = append(r.Spans, make([]Span, n-len(r.Spans))...)
-	}
-}
+func (r *Rows[T]) Grow(n int) { r.Spans = graph.Lengthen(r.Spans, n) }
 
-// Reserve makes room for rows of the given total depth, so that filling the table copies nothing.
-func (r *Rows[T]) Reserve(cells int) { r.Cells = slices.Grow(r.Cells, cells+cells/8) }
-
-// Shape gives every row of an empty table its depth.
-func (r *Rows[T]) Shape(depth func(v int32) int) {
+// Shape gives the rows of an empty table their depths, and lays them out in the given order of vertices.
+func (r *Rows[T]) Shape(vertices []int32, depth func(i int) int) {
 	cells := 0
-	for v := range r.Spans {
-		cells += depth(int32(v))
+	for i, v := range vertices {
+		d := depth(i)
+		r.Spans[v] = Span{Start: uint32(cells), Depth: uint16(d), room: uint16(roomFor(d))}
+		cells += roomFor(d)
 	}
-	r.Reserve(cells)
-	for v := range r.Spans {
-		r.Resize(int32(v), depth(int32(v)))
-	}
+	r.Cells = graph.Lengthen(r.Cells, cells)
 }
 
 // Depth returns the length of v's row.
@@ -70,6 +63,7 @@ func (r *Rows[T]) Resize(v int32, depth int) {
 		s = r.allocate(depth)
 		copy(r.Cells[s.Start:][:depth], r.Row(v))
 		if room > 0 {
+			r.free = graph.Lengthen(r.free, room+1)
 			r.free[room] = append(r.free[room], old.Start)
 		}
 	}
@@ -97,21 +91,23 @@ func (r *Rows[T]) Close(v int32, k int) {
 	r.Resize(v, len(row))
 }
 
-// allocate rounds depth up to three significant bits, so that a freed row soon finds a taker.
+// roomFor rounds depth up to three significant bits, so that a freed row soon finds a taker.
+func roomFor(depth int) int {
+	step := 1 << max(bits.Len(uint(depth))-3, 0)
+	return (depth + step - 1) &^ (step - 1)
+}
+
 func (r *Rows[T]) allocate(depth int) Span {
 	if depth == 0 {
 		return Span{}
 	}
-	step := 1 << max(bits.Len(uint(depth))-3, 0)
-	room := (depth + step - 1) &^ (step - 1)
-	if room >= len(r.free) {
-		r.free = append(r.free, make([][]uint32, room+1-len(r.free))...)
-	}
+	room := roomFor(depth)
 	s := Span{Start: uint32(len(r.Cells)), room: uint16(room)}
-	if free := r.free[room]; len(free) > 0 {
+	if room < len(r.free) && len(r.free[room]) > 0 {
+		free := r.free[room]
 		s.Start, r.free[room] = free[len(free)-1], free[:len(free)-1]
 	} else {
-		r.Cells = append(r.Cells, make([]T, room)...)
+		r.Cells = graph.Lengthen(r.Cells, len(r.Cells)+room)
 	}
 	return s
 }
