@@ -19,7 +19,7 @@ const (
 	// searchPatience is how long a query waits for a search of the updates posted before it.
 	searchPatience = 2 * time.Second
 	// quickSearchEdges is the size up to which a whole search is as quick as a glance.
-	quickSearchEdges = 8000
+	quickSearchEdges = 4000
 	// patientRiskEdges is the size up to which the risk of given accounts is worth waiting for.
 	patientRiskEdges = 50_000
 	// glanceShare is the glances' part of detection's share of a core.
@@ -44,22 +44,23 @@ type detectionEnv struct {
 type detection struct {
 	detectionEnv
 	labels labels
-	last   atomic.Pointer[search]
+	last   atomic.Pointer[searchProgress]
 
 	searching  sync.Mutex
 	lastGlance time.Time
 }
 
-// A search is complete once it has risks.
-type search struct {
-	risks    *detect.Risks
+// searchProgress is how far the searches have come. Each lists its findings first, and then assesses the risks.
+type searchProgress struct {
+	listed   bool
+	risks    *detect.Risks    // nil before the first
 	taught   *map[string]bool // the labels that they were assessed with
 	replaced chan struct{}
 }
 
 func newDetection(env detectionEnv) (*detection, error) {
 	d := &detection{detectionEnv: env, labels: labels{changed: make(chan struct{}, 1)}}
-	d.last.Store(&search{replaced: make(chan struct{})})
+	d.last.Store(&searchProgress{replaced: make(chan struct{})})
 	if err := d.readIgnored(context.Background()); err != nil {
 		return nil, err
 	}
@@ -68,7 +69,7 @@ func newDetection(env detectionEnv) (*detection, error) {
 
 func (d *detection) start(run func(func(context.Context) error), follow func(string, budget, job) *follower) {
 	follow("glance", budget{share: glanceShare * d.share}, d.glance)
-	searcher := follow("rings", budget{share: (1 - glanceShare) * d.share}, d.search)
+	searcher := follow("rings", budget{share: (1 - glanceShare) * d.share, settles: true}, d.search)
 	run(d.reloadFiles)
 	run(func(ctx context.Context) error {
 		for {
@@ -118,20 +119,27 @@ func (d *detection) search(ctx context.Context, begin func()) error {
 	if err := d.tracking.trackFindings(era, found, frozen); err != nil {
 		return err
 	}
+	if era != d.tracking.currentEra() { // it was discarded, and another follows
+		return nil
+	}
+	before := d.last.Load()
+	d.publish(before.risks, before.taught)
 	risks, err := detect.Assess(ctx, frozen, d.engine.Config().Window, *labels)
-	// A discarded search has listed nothing, and another follows.
-	if err == nil && era == d.tracking.currentEra() {
-		close(d.last.Swap(&search{risks, labels, make(chan struct{})}).replaced)
+	if err == nil {
+		d.publish(risks, labels)
 	}
 	return err
 }
 
-// await returns the latest search, once there is one that is good enough. It
-// waits for the first in any case, so that a restart never seems to have cleared the rings.
-func (d *detection) await(ctx context.Context, enough func(*search) bool) (*search, error) {
+func (d *detection) publish(risks *detect.Risks, taught *map[string]bool) {
+	close(d.last.Swap(&searchProgress{true, risks, taught, make(chan struct{})}).replaced)
+}
+
+// await waits for the first search in any case, so that a restart never seems to have cleared the rings.
+func (d *detection) await(ctx context.Context, enough func(*searchProgress) bool) (*searchProgress, error) {
 	for {
 		last := d.last.Load()
-		if last.risks != nil && (enough == nil || enough(last)) {
+		if last.listed && enough(last) {
 			return last, nil
 		}
 		select {
@@ -145,22 +153,25 @@ func (d *detection) await(ctx context.Context, enough func(*search) bool) (*sear
 // catchUp has a query wait a moment for a search, so that who posts updates and then asks sees what came of them.
 func (d *detection) catchUp(r *http.Request) {
 	state := d.engine.State()
+	var enough func(*searchProgress) bool
 	switch r.URL.Path {
 	case "/v1/rings", "/v1/surges":
+		enough = func(*searchProgress) bool { return d.tracking.monitor.Findings().State.Seq >= state.Seq }
 	case "/v1/risk":
 		if state.Edges > patientRiskEdges && r.URL.Query().Has("vertex") {
 			return
 		}
+		enough = func(s *searchProgress) bool { return s.risks != nil && s.risks.State.Seq >= state.Seq }
 	default:
 		return
 	}
 	ctx, cancel := context.WithTimeout(r.Context(), searchPatience)
 	defer cancel()
-	_, _ = d.await(ctx, func(s *search) bool { return s.risks.State.Seq >= state.Seq }) // failing that, the answer's seq tells its age
+	_, _ = d.await(ctx, enough) // failing that, the answer's seq tells its age
 }
 
 func (d *detection) findings(ctx context.Context) (*detect.Findings, error) {
-	_, err := d.await(ctx, nil)
+	_, err := d.await(ctx, func(*searchProgress) bool { return true })
 	return d.tracking.monitor.Findings(), err
 }
 
@@ -170,9 +181,9 @@ func (d *detection) risks(ctx context.Context) (*detect.Risks, error) {
 	if d.last.Load().taught != labels && d.engine.State().Edges <= 10*patientRiskEdges {
 		soon, cancel := context.WithTimeout(ctx, searchPatience)
 		defer cancel()
-		_, _ = d.await(soon, func(s *search) bool { return s.taught == d.labels.merged.Load() })
+		_, _ = d.await(soon, func(s *searchProgress) bool { return s.taught == d.labels.merged.Load() })
 	}
-	last, err := d.await(ctx, nil)
+	last, err := d.await(ctx, func(s *searchProgress) bool { return s.risks != nil })
 	if err != nil {
 		return nil, err
 	}

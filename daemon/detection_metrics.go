@@ -6,8 +6,8 @@ func (d *detection) collect(s scrape) {
 	rings, surges := d.tracking.monitor.Open()
 	s.gauge("rings_open", "Rings that have raised an alert and not closed.", float64(rings))
 	s.gauge("surges_open", "Surges that have raised an alert and not closed.", float64(surges))
-	risks := d.last.Load().risks
-	if risks == nil {
+	last := d.last.Load()
+	if !last.listed {
 		return
 	}
 	found, standing := d.tracking.monitor.Findings(), 0
@@ -19,6 +19,10 @@ func (d *detection) collect(s scrape) {
 	s.gauge("rings", "Rings in the latest detection, standing groups too.", float64(len(found.Rings)))
 	s.gauge("rings_standing", "Standing groups in the latest detection.", float64(standing))
 	s.gauge("surges", "Surges in the latest detection, plain bursts too.", float64(len(found.Surges)))
+	risks := last.risks
+	if risks == nil {
+		return
+	}
 	s.gauge("risk_seq", "The seq of the latest search of the whole graph.", float64(risks.State.Seq))
 	s.gauge("risk_labels", "Labelled accounts that have a live edge.", float64(risks.FraudLabels+risks.LegitLabels))
 	if !math.IsNaN(risks.AUC) {

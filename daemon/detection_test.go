@@ -127,7 +127,7 @@ func TestBoughtFollowersAlertAtAGlance(t *testing.T) {
 	config := ringConfig(t)
 	r, rng := start(t, config), rand.New(rand.NewPCG(1, 1))
 	var lines []string
-	for i := range int64(2 * quickSearchEdges) {
+	for i := range int64(4 * quickSearchEdges) {
 		lines = append(lines, add(rng.IntN(3000), rng.IntN(3000), 1000+i/5))
 	}
 	r.post(lines...)

@@ -32,8 +32,8 @@ const (
 	// maxListed bounds the standing groups, and the plain bursts, of one search.
 	maxListed = 100
 	// A glance reads from leastStretch to mostStretch edges.
-	leastStretch = 1 << 13
-	mostStretch  = 1 << 17
+	leastStretch = 1 << 12
+	mostStretch  = 1 << 16
 )
 
 // Settings say what raises an alert.

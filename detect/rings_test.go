@@ -132,7 +132,7 @@ func TestCampaignsAndStandingGroups(t *testing.T) {
 
 func TestAGlanceSeesWhatASearchDoes(t *testing.T) {
 	s := emptySite(t, 0)
-	s.live(-30*day, 0, 3*leastStretch)
+	s.live(-30*day, 0, 6*leastStretch)
 	s.spread(-30*day, 0, names("club", 0, 40), names("club", 0, 40))
 	// Some of the ring is older than a glance reaches.
 	s.spread(-20*day, -19*day, names("bot", 0, 5), shops)

@@ -49,12 +49,28 @@ func Whole(ctx context.Context, s *scene.Scene) ([]Ring, error) {
 
 // Newest returns the campaigns that show in so many of the newest edges.
 func Newest(ctx context.Context, s *scene.Scene, edges int) ([]Ring, error) {
-	found, err := search(ctx, s, collect(s.Newest(edges), edges))
+	found, err := search(ctx, s, trim(collect(s.Newest(edges), edges)))
 	if err != nil {
 		return nil, err
 	}
 	found, err = Around(ctx, s, leads(found))
 	return slices.DeleteFunc(found, func(r Ring) bool { return r.Standing }), err
+}
+
+// trim drops most of the edges that are the only one of their source or their target. In a short stretch nearly all are.
+func trim(edges []pair) []pair {
+	const rounds = 4
+	out, in := scene.NewTally(len(edges)), scene.NewTally(len(edges))
+	for range rounds {
+		for _, e := range edges {
+			out.Add(e.src)
+			in.Add(e.dst)
+		}
+		edges = slices.DeleteFunc(edges, func(e pair) bool { return out.Count(e.src) < 2 || in.Count(e.dst) < 2 })
+		out.Clear()
+		in.Clear()
+	}
+	return edges
 }
 
 func leads(found []Ring) (all []Lead) {

@@ -9,7 +9,7 @@ import (
 )
 
 // maxSteps is the resolution of a timeline. One of fewer edges is exact.
-const maxSteps = 1 << 14
+const maxSteps = 1 << 12
 
 // Count counts some edges, and those of them whose source or target was fresh.
 type Count struct{ Edges, FreshSources, FreshTargets float64 }
@@ -26,7 +26,8 @@ func between(a, b Count, share float64) Count { return a.plus(b.Minus(a), share)
 // Timeline counts the live edges back from the newest. Measuring time by that
 // count cancels daily rhythms and growth.
 type Timeline struct {
-	knots []knot // by falling time; edges are spread evenly between them
+	knots []knot  // by falling time; edges are spread evenly between them
+	times []int64 // the knots', packed close for searches
 	// Total counts all the edges. Any that the knots lack are older, at unknown times.
 	Total Count
 }
@@ -38,13 +39,13 @@ type knot struct {
 
 // measure puts knots only where the time changes, so that the order of ties leaves no trace.
 func (s *Scene) measure(newest iter.Seq[algo.Edge], count int) Timeline {
-	var line Timeline
+	var knots []knot
 	var open knot
 	step, placed := float64(count/maxSteps+1), 0.0
 	for e := range newest {
 		if open.since.Edges > 0 && e.Time < open.time {
-			if len(line.knots) == 0 || open.since.Edges-placed >= step {
-				line.knots, placed = append(line.knots, open), open.since.Edges
+			if len(knots) == 0 || open.since.Edges-placed >= step {
+				knots, placed = append(knots, open), open.since.Edges
 			}
 			open.after = open.since
 		}
@@ -58,10 +59,17 @@ func (s *Scene) measure(newest iter.Seq[algo.Edge], count int) Timeline {
 		}
 	}
 	if open.since.Edges > 0 {
-		line.knots = append(line.knots, open)
+		knots = append(knots, open)
 	}
-	line.Total = open.since
-	return line
+	return newTimeline(knots, open.since)
+}
+
+func newTimeline(knots []knot, total Count) Timeline {
+	times := make([]int64, len(knots))
+	for i, k := range knots {
+		times[i] = k.time
+	}
+	return Timeline{knots, times, total}
 }
 
 // after drops the edges at or before a time.
@@ -70,7 +78,7 @@ func (l Timeline) after(time int64) Timeline {
 	if len(kept) == 0 {
 		return Timeline{}
 	}
-	return Timeline{kept, kept[len(kept)-1].since}
+	return Timeline{kept, l.times[:len(kept)], kept[len(kept)-1].since}
 }
 
 // continued extends the timeline of a graph's newest edges to all of them, with
@@ -91,27 +99,27 @@ func (l Timeline) continued(older Timeline, edges int) Timeline {
 	// Neither has seen the edges between the two, and some may share the last knot's time.
 	unseen := max(0, float64(edges)-l.Total.Edges-known.Edges)
 	reached := l.Total.plus(usual, unseen/usual.Edges)
-	line := Timeline{slices.Clip(l.knots), reached.plus(known, 1)}
+	knots := slices.Clone(l.knots)
 	if len(rest) == 0 {
-		line.knots[last].since = reached
-		return line
+		knots[last].since = reached
 	}
-	shift := reached.Minus(rest[0].after)
 	for _, k := range rest {
-		line.knots = append(line.knots, knot{k.time, k.after.plus(shift, 1), k.since.plus(shift, 1)})
+		shift := reached.Minus(rest[0].after)
+		knots = append(knots, knot{k.time, k.after.plus(shift, 1), k.since.plus(shift, 1)})
 	}
-	return line
+	return newTimeline(knots, reached.plus(known, 1))
 }
 
-// find returns the first knot at or before a time.
+// find returns the first knot at or before a time. Risks spend much of their
+// time here, so the loop has no branch to mispredict.
 func (l Timeline) find(time int64) int {
-	low, high := 0, len(l.knots)
-	for low < high {
-		if middle := (low + high) / 2; l.knots[middle].time > time {
-			low = middle + 1
-		} else {
-			high = middle
+	low := 0
+	for left := len(l.times); left > 0; left /= 2 {
+		later := 0
+		if l.times[low+left/2] > time {
+			later = 1
 		}
+		low += later * (left - left/2)
 	}
 	return low
 }

@@ -60,9 +60,14 @@ func Whole(ctx context.Context, s *scene.Scene) ([]Surge, error) {
 // Newest returns the surges, but no plain bursts, that show in so many of the newest edges.
 func Newest(s *scene.Scene, edges int) (found []Surge) {
 	type tally struct{ edges, fresh, idle float64 }
-	var all tally
-	gained := map[int32]tally{}
+	all, rough, gained := s.Timeline.Newest(float64(edges)), scene.NewTally(edges), map[int32]tally{}
 	for e := range s.Newest(edges) {
+		rough.Add(e.Dst)
+	}
+	for e := range s.Newest(edges) {
+		if rough.Count(e.Dst) < leastSources {
+			continue
+		}
 		var fresh, idle float64
 		if s.Fresh(e.Src, e.Time) {
 			fresh = 1
@@ -72,7 +77,6 @@ func Newest(s *scene.Scene, edges int) (found []Surge) {
 		}
 		g := gained[e.Dst]
 		gained[e.Dst] = tally{g.edges + 1, g.fresh + fresh, g.idle + idle}
-		all.edges, all.fresh = all.edges+1, all.fresh+fresh
 	}
 	t := target{scene: s}
 	for v, g := range gained {
@@ -80,8 +84,9 @@ func Newest(s *scene.Scene, edges int) (found []Surge) {
 			continue
 		}
 		// A popular account is read in full only if its newest edges give a reason.
-		usual := min(freshShare(s.Timeline.Total), (all.fresh-g.fresh+1)/(all.edges-g.edges+2))
-		if scene.ShareSurprise(g.fresh, g.edges, usual) >= leastScore/2 && odds(g.fresh/g.edges) >= leastOdds/2*odds(usual) || g.idle >= leastIdleShare*g.edges {
+		usual := min(freshShare(s.Timeline.Total), freshShare(all.Minus(scene.Count{Edges: g.edges, FreshSources: g.fresh})))
+		manyFresh := 2*scene.ShareSurprise(g.fresh, g.edges, usual) >= leastScore && 2*odds(g.fresh/g.edges) >= leastOdds*odds(usual)
+		if manyFresh || g.idle >= leastIdleShare*g.edges {
 			found = t.appendBest(found, v)
 		}
 	}
