@@ -125,3 +125,15 @@ func ReadInfluence(ctx context.Context, path string) (updates []maintain.Update,
 	}
 	return updates, read.Summaries[0], nil
 }
+
+// ReadPipe reads options.Stdin as [ReadFiles] reads "-", and visits the result. But if the input slows to
+// a trickle and stays open, as tail -f does, it visits the rows in pieces as they come, each sorted by
+// itself, and the first piece settles the columns. waiting is told, once, if that piece makes no sense yet.
+func ReadPipe(ctx context.Context, options FileOptions, waiting func(error), visit func(data *Dataset, isPiece bool) error) error {
+	settings, err := options.settings()
+	if err != nil {
+		return err
+	}
+	pipe := dataset.Pipe{Settings: settings, Waiting: waiting}
+	return pipe.Read(ctx, func(d *dataset.Dataset) error { return visit(&Dataset{d}, d.Partial) })
+}

@@ -72,16 +72,11 @@ func (g *rejectionGate) hold(batch Batch) {
 	h.skips += len(batch.Updates)
 	h.leftOut += batch.LeftOut
 	for _, p := range batch.Positions {
-		h.positions = slices.DeleteFunc(h.positions, func(old Position) bool { return samePartition(old, p) })
+		h.positions = slices.DeleteFunc(h.positions, func(old Position) bool { return old.Topic == p.Topic && old.Partition == p.Partition })
 		h.positions = append(h.positions, p)
 	}
 	g.rejections = append(g.rejections, batch.Rejected...)
 	g.rejections = g.rejections[max(0, len(g.rejections)-heldRejections):]
-}
-
-func samePartition(a, b Position) bool {
-	a.Offset, a.Fingerprint = b.Offset, b.Fingerprint
-	return a == b
 }
 
 // release turns what was held into batches again. They share their Skips, so a long run takes little memory.

@@ -2,10 +2,7 @@ package main
 
 import (
 	"crypto/tls"
-	"crypto/x509"
 	"fmt"
-	"os"
-	"strings"
 	"time"
 	_ "time/tzdata" // a container may have no zones
 
@@ -92,13 +89,9 @@ func parseZone(name string) (*time.Location, error) {
 }
 
 func (f *mappingFlags) registryPassword() (string, error) {
-	password := os.Getenv(registryPasswordVariable)
-	if f.passwordFile != "" {
-		content, err := os.ReadFile(f.passwordFile)
-		if err != nil {
-			return "", fmt.Errorf("--schema-registry-password-file: %w", err)
-		}
-		password = strings.TrimRight(string(withoutBOM(content)), "\r\n")
+	password, err := readSecret("schema-registry-password-file", f.passwordFile, registryPasswordVariable)
+	if err != nil {
+		return "", err
 	}
 	if f.mapping.Registry.User != "" && password == "" {
 		return "", usagef("--schema-registry-user needs a password in --schema-registry-password-file or %s", registryPasswordVariable)
@@ -115,19 +108,10 @@ func (f *mappingFlags) registryTLS() (*tls.Config, error) {
 
 // clientTLS reads the files of the flags --PREFIX-ca, --PREFIX-cert and --PREFIX-key. Each may be "".
 func clientTLS(prefix, authorities, certificate, key string) (*tls.Config, error) {
-	config := new(tls.Config)
-	if authorities != "" {
-		pem, err := os.ReadFile(authorities)
-		if err != nil {
-			return nil, fmt.Errorf("--%s-ca: %w", prefix, err)
-		}
-		config.RootCAs = x509.NewCertPool()
-		if !config.RootCAs.AppendCertsFromPEM(withoutBOM(pem)) {
-			return nil, fmt.Errorf("--%s-ca: %s holds no PEM certificate", prefix, authorities)
-		}
-	}
-	if certificate == "" {
-		return config, nil
+	pool, err := readAuthorities(prefix+"-ca", authorities)
+	config := &tls.Config{RootCAs: pool}
+	if err != nil || certificate == "" {
+		return config, err
 	}
 	// Each connection reads the files again, so a renewed certificate needs no restart.
 	config.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) {
@@ -137,6 +121,6 @@ func clientTLS(prefix, authorities, certificate, key string) (*tls.Config, error
 		}
 		return &pair, nil
 	}
-	_, err := config.GetClientCertificate(nil)
+	_, err = config.GetClientCertificate(nil)
 	return config, err
 }

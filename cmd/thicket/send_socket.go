@@ -14,14 +14,19 @@ import (
 
 type socketSender struct {
 	*querysock.Client
-	path   string
-	before querysock.Status
-	body   []byte
+	address string
+	before  querysock.Status
+	body    []byte
+
+	outdated, held int // by the receipts
 }
 
 // reachDaemon fails if there is no daemon that takes updates, and waits for one that is loading its store.
-func reachDaemon(ctx context.Context, path string) (sender, error) {
-	client := querysock.NewClient(path)
+func reachDaemon(ctx context.Context, flags *daemonFlags) (sender, error) {
+	client, err := flags.client()
+	if err != nil {
+		return nil, err
+	}
 	for {
 		status, err := client.Status(ctx)
 		if refusal, ok := errors.AsType[*querysock.Error](err); ok && refusal.Code == querysock.CodeUnready {
@@ -35,7 +40,7 @@ func reachDaemon(ctx context.Context, path string) (sender, error) {
 			client.Close()
 			return nil, err
 		}
-		return &socketSender{Client: client, path: path, before: status}, nil
+		return &socketSender{Client: client, address: flags.address(), before: status}, nil
 	}
 }
 
@@ -48,25 +53,31 @@ func (s *socketSender) check(u *maintain.Update) error {
 
 func (s *socketSender) Send(ctx context.Context, updates []maintain.Update) error {
 	const enough = 32 << 20 // half of what a request may hold
-	s.body = s.body[:0]
+	s.body = append(s.body[:0], ingest.MappedLine...)
 	for i := range updates {
 		s.body = append(ingest.AppendJSON(s.body, &updates[i]), '\n')
-		if len(s.body) >= enough || i == len(updates)-1 {
-			if _, err := s.Updates(ctx, bytes.NewReader(s.body)); err != nil {
-				return err
-			}
-			s.body = s.body[:0]
+		if len(s.body) < enough && i < len(updates)-1 {
+			continue
 		}
+		receipt, err := s.Updates(ctx, bytes.NewReader(s.body))
+		if err != nil {
+			return err
+		}
+		s.outdated += receipt.Outdated
+		s.held += receipt.Held
+		s.body = s.body[:len(ingest.MappedLine)]
 	}
 	return nil
 }
 
 // receipt warns of a file from before the daemon's window, which is accepted and yet leaves no edge.
-func (s *socketSender) receipt(ctx context.Context) string {
-	after, err := s.Status(ctx)
-	if err != nil || after.Skipped.Outdated <= s.before.Skipped.Outdated {
-		return s.path
+func (s *socketSender) receipt() string {
+	text := s.address
+	if s.outdated > 0 {
+		text += fmt.Sprintf("; %d changed nothing, being outdated: older than the window or than their pair's last update", s.outdated)
 	}
-	return fmt.Sprintf("%s, where %d changed nothing, being older than the window or than their pair's last update",
-		s.path, after.Skipped.Outdated-s.before.Skipped.Outdated)
+	if s.held > 0 {
+		text += fmt.Sprintf("; %d took effect at the clock's time, since their own would have expired much of the window", s.held)
+	}
+	return text
 }

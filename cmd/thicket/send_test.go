@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -29,7 +30,9 @@ func receiver(t *testing.T) (*maintain.Engine, string) {
 			if err != nil {
 				return querysock.Receipt{}, err
 			}
-			return querysock.Receipt{}, engine.Apply(updates)
+			before := engine.Stats().Outdated
+			err = engine.Apply(updates)
+			return querysock.Receipt{Outdated: int(engine.Stats().Outdated - before)}, err
 		},
 	}))
 	if err != nil {
@@ -83,5 +86,43 @@ func TestSendKnowsWhatTheDaemonTakes(t *testing.T) {
 func TestSendToNoDaemon(t *testing.T) {
 	if _, stderr, status := thicket(t, "a b\n", "send", "-", "--socket", "no.sock"); status != exitFailed || !strings.Contains(stderr, "no daemon") {
 		t.Errorf("status %d, %s", status, stderr)
+	}
+}
+
+func TestSendOfAHistoryPointsToReplay(t *testing.T) {
+	_, socket := receiver(t)
+	for rows, want := range map[string]bool{"a b 1700000000\nb c 1700000060\n": false, "a b 1700000000\nb c 1700086400\n": true, "a b\n": false} {
+		if _, stderr, status := thicket(t, rows, "send", "-", "--socket", socket); status != 0 || strings.Contains(stderr, "thicket replay") != want {
+			t.Errorf("%q: status %d, %s", rows, status, stderr)
+		}
+	}
+}
+
+func TestSendStreamsAnOpenPipe(t *testing.T) {
+	engine, socket := receiver(t)
+	from, to, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer from.Close()
+	defer to.Close()
+	var stderr strings.Builder
+	status := make(chan int, 1)
+	go func() {
+		status <- run(t.Context(), []string{"send", "-", "--socket", socket}, from, io.Discard, &stderr)
+	}()
+	for i, rows := range []string{"to,from,ts\nb,a,1700000000\nc,", "a,1700000001\n"} {
+		fmt.Fprint(to, rows)
+		for engine.State().Edges != i+1 {
+			select {
+			case <-status:
+				t.Fatal(stderr.String())
+			case <-time.After(5 * time.Millisecond):
+			}
+		}
+	}
+	to.Close()
+	if <-status != 0 || !strings.Contains(stderr.String(), "Sent 2 updates") {
+		t.Error(stderr.String())
 	}
 }

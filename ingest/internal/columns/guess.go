@@ -10,6 +10,9 @@ import (
 // maxGuessed is how many columns are looked at for a role that no name settles.
 const maxGuessed = 32
 
+// ErrUnknownEnds is for a table in which neither names nor places tell the ends.
+var ErrUnknownEnds = errors.New("cannot tell the source and the target")
+
 // Convention is what a file's format says of the columns after the two ends.
 type Convention int
 
@@ -156,7 +159,7 @@ func (s *Survey) byPosition(convention Convention, needTimes bool) error {
 	if doubtful && twins(s.Names[l[Src]], s.Names[l[Dst]]) {
 		return nil
 	} else if doubtful {
-		return fmt.Errorf("cannot tell the source and the target among the columns %s: give their names or numbers, with --columns src=NAME,dst=NAME", Labels(s.Names))
+		return fmt.Errorf("%w among the columns %s: give their names or numbers, with --columns src=NAME,dst=NAME", ErrUnknownEnds, Labels(s.Names))
 	}
 	return s.timeAndWeight(needTimes)
 }

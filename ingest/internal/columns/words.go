@@ -68,7 +68,7 @@ var (
 	// These count only if their cells agree.
 	maybeWeight = regexp.MustCompile(`^(w|wt|value|count|score|sign|strength|freq|frequency)$`)
 	maybeOp     = regexp.MustCompile(`^(operation|action|change|event|type|eventtype|kind)$`)
-	maybeTime   = regexp.MustCompile(`time|date|^when|(ed|en|nt|id)(at|on)$`)
+	maybeTime   = regexp.MustCompile(`time|date|^when|^at$|(ed|en|nt|id)(at|on)$`)
 
 	// Times of something other than the event, and times that count only if there is no other.
 	neverTime = regexp.MustCompile(`birth|dob$|expir|^due|(deleted|removed)(at|on|time|date)|until|validto`)

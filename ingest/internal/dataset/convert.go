@@ -109,8 +109,12 @@ func (r *reading) reject(number int, reason error) error {
 	case r.Influence:
 		return r.firstBad
 	}
-	return fmt.Errorf("%w (--skip-bad goes on without such rows)", r.firstBad)
+	return badRowError{fmt.Errorf("%w (--skip-bad goes on without such rows)", r.firstBad)}
 }
+
+type badRowError struct{ error }
+
+func (e badRowError) Unwrap() error { return e.error }
 
 func (r *reading) parse(u *maintain.Update, cells []string) (err error) {
 	l := &r.layout

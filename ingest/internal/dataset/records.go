@@ -65,9 +65,14 @@ func (r *reading) probeRecords() error {
 	switch {
 	case err != nil && !errors.Is(err, errSeenEnough):
 		return err
-	case !special && (doubtful || good == 0 && bad > 0 && (len(r.table.Names) <= 4 && !r.nested() || r.Columns.ByNumber()) || edges && !timed && r.needsTimes()):
+	case special:
+	case doubtful, edges && !timed && (c.first.SpareTime || r.needsTimes()):
 		return nil
-	case edges && !timed && r.needsTimes():
+	case good == 0 && bad > 0 && (!r.nested() || len(r.table.Names) == 2 || r.Columns.ByNumber()):
+		r.failed = c
+		return nil
+	}
+	if edges && !timed && r.needsTimes() {
 		return errNoTimes(c.describe())
 	}
 	c.decoder.Check, c.decoder.Observe = r.Check, nil

@@ -112,18 +112,24 @@ func (p *Pipe) readHead(ctx context.Context, visit func(*Dataset) error) (rest [
 		case <-p.Ticks:
 		}
 		size := head.Size()
-		slow := size-atLastTick < trickle && len(p.chunks) == 0
+		slow, still := size-atLastTick < trickle, size == atLastTick
 		atLastTick = size
 		if !slow || size == tried || size > maxHead || size > trickle && size < 2*tried {
 			continue
 		}
-		tried = size
 		text, err := io.ReadAll(head.Reader())
 		if err != nil {
 			return nil, false, err
 		}
-		whole := wholeRows(text, true)
-		if d := p.tryHead(ctx, text[:whole]); d != nil {
+		whole := wholeRows(text, still)
+		if whole > 0 || still {
+			tried = size
+		}
+		d, err := p.tryHead(ctx, text[:whole])
+		if err != nil {
+			return nil, false, err
+		}
+		if d != nil {
 			defer d.Close()
 			return bytes.Clone(text[whole:]), false, visit(d)
 		}
@@ -144,27 +150,29 @@ func (p *Pipe) readWhole(ctx context.Context, input io.Reader, visit func(*Datas
 	return visit(d)
 }
 
-// tryHead returns nil unless text is the start of a file that can be read line by line.
-func (p *Pipe) tryHead(ctx context.Context, text []byte) *Dataset {
+// tryHead returns nil unless text is the start of a file that can be read line by line. A bad row is an error, since more rows will not mend it.
+func (p *Pipe) tryHead(ctx context.Context, text []byte) (*Dataset, error) {
 	if len(text) == 0 || bytes.IndexByte(text, 0) >= 0 { // packed, Parquet or UTF-16
-		return nil
+		return nil, nil
 	}
 	s := p.Settings
 	s.Stdin = bytes.NewReader(text)
 	d, err := Read(ctx, []string{"-"}, s)
-	if err != nil {
+	switch {
+	case errors.As(err, new(badRowError)):
+		return nil, err
+	case err != nil:
 		if p.Waiting != nil && !errors.As(err, new(noRowsError)) && ctx.Err() == nil {
 			p.Waiting(err)
 			p.Waiting = nil
 		}
-		return nil
-	}
-	if !d.last.table.Grows {
+		return nil, ctx.Err()
+	case !d.last.table.Grows:
 		d.Close()
-		return nil
+		return nil, nil
 	}
 	p.reading, p.lines, d.Partial = d.last, bytes.Count(text, []byte("\n")), true
-	return d
+	return d, nil
 }
 
 func (p *Pipe) readMore(ctx context.Context, text []byte, visit func(*Dataset) error) error {

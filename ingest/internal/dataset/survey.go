@@ -30,6 +30,7 @@ type reading struct {
 	ops        columns.Ops
 
 	records *records // nil unless the rows go through a daemon's mapping
+	failed  *records // that mapping, if it could read none of them
 
 	tally
 	first, last int64             // of the times that were kept
@@ -54,7 +55,14 @@ func (r *reading) read(ctx context.Context) error {
 		return err
 	}
 	r.onlyRow = rows == 1 && r.table.Grows
-	if err := r.settle(survey); err != nil {
+	err = r.settle(survey)
+	if r.failed != nil && errors.Is(err, columns.ErrUnknownEnds) {
+		r.records, r.SkipBad = r.failed, false // its errors may suggest the fields
+		return r.convertAll(ctx)
+	} else if err != nil {
+		return err
+	}
+	if err := r.filters.bind(&r.Mapping, survey.Names, r.layout); err != nil {
 		return err
 	}
 	if r.onlySigns {
@@ -101,8 +109,8 @@ func (r *reading) survey(ctx context.Context) (s *columns.Survey, rows int, err 
 		if err != nil {
 			return nil, 0, err
 		}
-		if err := r.filters.bind(&r.Mapping, names, layout); err != nil {
-			return nil, 0, err
+		if r.filters.bind(&r.Mapping, names, layout) != nil { // it may name a role that has no column yet
+			r.filters = rowFilters{}
 		}
 		s, rows = columns.NewSurvey(layout, names, r.Columns), 0
 		err = r.scan(ctx, append(r.filters.columns(), s.Watched...), func(row *table.Row) error {

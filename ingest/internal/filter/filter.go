@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/expr-lang/expr"
+	"github.com/expr-lang/expr/ast"
 	"github.com/expr-lang/expr/file"
 	"github.com/expr-lang/expr/parser"
 	"github.com/expr-lang/expr/vm"
@@ -65,6 +66,9 @@ func Compile(flag, expression string) (*Filter, error) {
 	}
 	if err != nil {
 		return nil, fmt.Errorf(`%w; write it like 'type == "star" && amount > 10'`, f.explain(err))
+	}
+	if _, alone := f.program.Node().(*ast.IdentifierNode); alone {
+		found.all[0].want = asTruth
 	}
 	f.mentions = found.all
 	for _, m := range f.mentions {
@@ -169,8 +173,10 @@ func convert(v tree.Value, want use) any {
 
 // number returns NaN for what is no number, since that is neither less nor more than any.
 func number(text string) any {
-	if n, err := strconv.Atoi(text); err == nil {
-		return n
+	if text != "" && strings.IndexByte(text, '.') < 0 {
+		if n, err := strconv.Atoi(text); err == nil {
+			return n
+		}
 	}
 	if x, err := strconv.ParseFloat(text, 64); err == nil {
 		return x

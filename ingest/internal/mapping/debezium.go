@@ -65,7 +65,7 @@ func (d *Decoder) oldFields(before *event) (f fields, known bool, err error) {
 	if err := d.assign(before, &f); errors.Is(err, registry.ErrUnavailable) {
 		return f, false, err
 	}
-	if f.hasEnds() && (!isZero(f.of[columns.Src]) || !isZero(f.of[columns.Dst])) {
+	if f.namesEdge() {
 		return f, true, nil
 	}
 	f, err = d.keyFields(before)
@@ -73,6 +73,10 @@ func (d *Decoder) oldFields(before *event) (f fields, known bool, err error) {
 		err = nil
 	}
 	return f, f.hasEnds() && d.key.Kind() == tree.Object, err
+}
+
+func (f *fields) namesEdge() bool {
+	return f.hasEnds() && (!isZero(f.of[columns.Src]) || !isZero(f.of[columns.Dst]))
 }
 
 func isZero(v tree.Value) bool {
@@ -173,7 +177,7 @@ func (d *Decoder) flatDelete(e *event) error {
 	if err != nil {
 		return err
 	}
-	if !f.hasEnds() || d.key.Kind() != tree.Object {
+	if !f.namesEdge() || d.key.Kind() != tree.Object {
 		return errLostEnds
 	}
 	e.removes = true

@@ -65,8 +65,10 @@ func (d *Decoder) value(text string) error {
 		return d.tombstone()
 	case text[0] > 1 || registry.FrameLength(text) == 0:
 		return d.text(text)
-	case d.mapping.Registry == nil:
+	case d.mapping.Registry == nil && strings.HasPrefix(text, "\x00\x00"):
 		return errNeedRegistry
+	case d.mapping.Registry == nil:
+		return d.text(text)
 	case len(text) > wire.MaxLine:
 		return errTooLong
 	}

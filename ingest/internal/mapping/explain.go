@@ -70,6 +70,9 @@ type Reading struct {
 	Roles string            // "src=actor.login dst=repo.name"
 	Kinds map[string]string // the words in fields such as type, which may tell kinds of event apart
 	Items bool              // the targets are named as things
+
+	// SpareTime says that a field of no known name could hold a time.
+	SpareTime bool
 }
 
 func (d *Decoder) observe(e *event, f *fields) {
@@ -88,6 +91,10 @@ func (d *Decoder) observe(e *event, f *fields) {
 	}
 	if s := e.shape; s != nil {
 		r.Items = s.namesEnds() && s.NamesItems(s.names)
+		for _, leaf := range s.Dates {
+			_, could := roughTime(e.row.Child(s.names[leaf]), true)
+			r.SpareTime = r.SpareTime || could
+		}
 		for _, leaf := range s.Kinds {
 			if v, _ := e.row.Find(s.names[leaf]); v.IsText() {
 				r.Kinds[s.names[leaf]] = v.Word()

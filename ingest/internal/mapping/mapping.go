@@ -81,6 +81,7 @@ type Decoder struct {
 	mapping            *Mapping
 	paths              [columns.Roles]string // what --columns gives each role, or ""
 	given              []columns.Role        // the roles that have one
+	byNumber           bool                  // they are the places of a row's cells
 	ownPaths           bool                  // none of them is a field that Thicket's own form lacks
 	where, removeWhere *filter.Tester
 	registry           registry.Decoder
@@ -110,7 +111,7 @@ var subscript = regexp.MustCompile(`\[\*?\]|\[(\d+)\]`)
 func (m *Mapping) NewDecoder() *Decoder {
 	d := &Decoder{
 		mapping: m, where: m.Where.NewTester(), removeWhere: m.RemoveWhere.NewTester(), registry: registry.Decoder{Registry: m.Registry},
-		ownTimes: m.Times.Alone("time", true), envTimes: Plain().Times.Alone("time", true), ownPaths: true,
+		ownTimes: m.Times.Alone("time", true), envTimes: Plain().Times.Alone("time", true), ownPaths: true, byNumber: m.Columns.ByNumber(),
 	}
 	d.givenTimes = m.Times.Alone(m.Columns.Path(columns.Time), false)
 	for role := range columns.Roles {

@@ -31,7 +31,7 @@ func (d *Decoder) row(line string) error {
 	if err != nil {
 		return err
 	}
-	if d.mapping.Columns.ByNumber() {
+	if d.byNumber {
 		return d.numberedRow(line, separator)
 	}
 	var cells [4]string
@@ -84,7 +84,7 @@ func (d *Decoder) numberedRow(line string, separator byte) (err error) {
 
 // numbered reads a list of values. They are named by their places, counted from 1.
 func (d *Decoder) numbered(list tree.Value) error {
-	if !d.mapping.Columns.ByNumber() {
+	if !d.byNumber {
 		return errNotAnObject
 	}
 	place, number := d.builder.Add("", tree.Node{Kind: tree.Object}), 0

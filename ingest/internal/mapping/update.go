@@ -174,10 +174,10 @@ func (d *Decoder) edges(e *event, f *fields, op maintain.Op) error {
 
 func (d *Decoder) edge(e *event, f *fields, u *maintain.Update) (err error) {
 	src, dst := f.of[columns.Src], f.of[columns.Dst]
+	if e.change && e.envelope == nil && u.Op == maintain.Remove && !f.namesEdge() {
+		return d.flatDelete(e)
+	}
 	if !f.own && src != nil && dst != nil && !f.hasEnds() {
-		if e.change && u.Op == maintain.Remove && e.envelope == nil {
-			return d.flatDelete(e)
-		}
 		d.LeftOut++ // such as a payment that makes a contract, and so has no payee
 		return nil
 	}

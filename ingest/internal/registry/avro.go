@@ -113,7 +113,7 @@ var avroPrimitives = map[string]avroType{
 	"string": func(r *avroReader, name string) {
 		n := tree.Node{Kind: tree.String, Raw: r.take(r.long())}
 		if !utf8.ValidString(n.Raw) {
-			r.fail(errors.New("a string is not valid UTF-8"))
+			r.fail(errNotUTF8)
 		}
 		r.Add(name, n)
 	},
@@ -212,6 +212,7 @@ func (c avroCompiler) collection(kind tree.Kind, of *avro.SchemaNode, namespace 
 
 var (
 	errShort    = errors.New("it ends too early")
+	errNotUTF8  = errors.New("a string is not valid UTF-8")
 	avroReaders = sync.Pool{New: func() any { return new(avroReader) }}
 )
 

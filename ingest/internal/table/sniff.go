@@ -175,7 +175,9 @@ func openDelimited(f unpack.File, expect Expectation) (*Table, error) {
 		return d.Table, err
 	}
 	d.Grows = true
-	if all(best.body(), cutsBrackets) {
+	if all(best.rows, func(cells []string) bool {
+		return cutsBrackets(cells) || len(cells) == 1 && strings.HasPrefix(cells[0], "(")
+	}) {
 		return nil, errors.New("each line is one tuple: take off its brackets, to leave the IDs with a comma between them")
 	}
 	if best.width < 2 {
