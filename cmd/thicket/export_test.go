@@ -22,7 +22,7 @@ var awkwardIDs = []string{
 func exported(t *testing.T, format string) string {
 	var edges subgraph
 	for _, id := range awkwardIDs {
-		edges = append(edges, querysock.Edge{Src: id, Dst: "hub", Time: time.Unix(1, 5e8).UTC(), Weight: 1e-6})
+		edges = append(edges, querysock.Edge{Src: id, Dst: "hub", Time: time.Unix(1, 5e8).UTC(), Weight: 0, GivenWeight: -1e-6})
 	}
 	var out strings.Builder
 	exporters[format](&out, []subgraph{edges, edges})
@@ -50,7 +50,7 @@ func TestCSVHoldsEveryIDAndNoFormula(t *testing.T) {
 			t.Errorf("%q could be a formula", row[0])
 		}
 		row[0] = originalID(strings.TrimPrefix(row[0], "'"))
-		want := []string{awkwardIDs[i%len(awkwardIDs)], "hub", "1970-01-01T00:00:01.5Z", "0.000001", strconv.Itoa(1 + i/len(awkwardIDs))}
+		want := []string{awkwardIDs[i%len(awkwardIDs)], "hub", "1970-01-01T00:00:01.5Z", "-0.000001", strconv.Itoa(1 + i/len(awkwardIDs))}
 		if !slices.Equal(row, want) {
 			t.Errorf("got %q, want %q", row, want)
 		}

@@ -26,6 +26,7 @@ func warnOfMistakes(cmd *cobra.Command, args []string) {
 // repeatedFlags names no value, since one may be a secret.
 func repeatedFlags(cmd *cobra.Command, args []string) (warnings []string) {
 	flags, counts := pflag.NewFlagSet("", pflag.ContinueOnError), map[string]int{}
+	flags.SetNormalizeFunc(cmd.Flags().GetNormalizeFunc())
 	flags.AddFlagSet(cmd.Flags())
 	flags.SetOutput(io.Discard)
 	_ = flags.ParseAll(args, func(f *pflag.Flag, _ string) error { // they have been parsed once already
