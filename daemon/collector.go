@@ -54,7 +54,7 @@ func (g *graph) collectGraph(s scrape) {
 
 func (g *graph) collectInput(s scrape) {
 	skipped := g.writer.skipped()
-	for reason, count := range map[string]uint64{"self_loop": skipped.SelfLoops, "outdated": skipped.Outdated, "rejected": skipped.Rejected} {
+	for reason, count := range map[string]uint64{"self_loop": skipped.SelfLoops, "outdated": skipped.Outdated, "rejected": skipped.Rejected, "left_out": skipped.LeftOut} {
 		s.counter("updates_skipped_total", "Updates that changed no edge, since the store was made.", float64(count), "reason", reason)
 	}
 	if g.topic != nil {

@@ -47,6 +47,8 @@ type Config struct {
 	Influence map[string]float64
 	// Kafka is the topic to read. If it is nil, updates come over the socket.
 	Kafka *ingest.ConsumerConfig
+	// Mapping says how a record or a request becomes updates. Unless it is zero, it replaces Kafka's.
+	Mapping ingest.Mapping
 	// AcceptChange opens a store whose graph is not the one that this configuration would have made.
 	AcceptChange bool
 
@@ -107,5 +109,10 @@ func (c *Config) complete() error {
 		start := time.Now()
 		c.Engine.Stopwatch = func() time.Duration { return time.Since(start) }
 	}
-	return checkReceivers(c)
+	if c.Kafka != nil {
+		c.Kafka = new(*c.Kafka) // the caller's stays as it is
+		c.Mapping = cmp.Or(c.Mapping, c.Kafka.Mapping)
+		c.Kafka.Mapping = c.Mapping
+	}
+	return errors.Join(c.Mapping.Validate(), checkReceivers(c))
 }

@@ -26,7 +26,7 @@ func (r *running) waitForMetric(sample string) {
 
 func TestTopicGetsEachAlertSinceItWasAddedOnce(t *testing.T) {
 	broker, config := kafkatest.Fake(t), newConfig(t)
-	updates, alerts := broker.NewTopic(t, 1), broker.UnusedTopic(t)
+	updates, alerts := broker.NewTopic(t, 1), broker.NewTopic(t, 1)
 	config.Kafka, config.Alerts.Density, config.Engine.Window = consumerOf(updates), 3, time.Hour
 	above, below := querysock.DensityAbove, querysock.DensityBelow
 
@@ -35,15 +35,10 @@ func TestTopicGetsEachAlertSinceItWasAddedOnce(t *testing.T) {
 	r.waitForAlerts(above)
 	r.stop()
 
-	// The second alert is stored and cannot be sent, since its topic is not there yet.
 	config.AlertsTopic = alerts.Name
 	r = start(t, config)
 	updates.Write(0, tick(5000))
-	r.waitForMetric("alerts_undelivered 1")
-	r.stop()
-
-	alerts.Create(1)
-	r = start(t, config)
+	r.waitForAlerts(above, below)
 	r.waitForMetric("alerts_undelivered 0")
 	r.stop()
 

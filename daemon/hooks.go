@@ -31,9 +31,11 @@ func (g *graph) hooks() querysock.Options {
 			return g.intake.take(ctx, body)
 		},
 		Alerts: func(span querysock.Span) ([]querysock.Alert, error) { return g.alerts.List(span) },
-		Cases:  func(q querysock.CasesQuery) (querysock.Cases, error) { return g.book.Cases(q) },
-		Case:   func(q querysock.CaseQuery) (querysock.Case, error) { return g.book.Case(q) },
-		Labels: func(q querysock.LabelsQuery) (querysock.Labels, error) { return g.book.Labels(q), nil },
+		Cases:  func(_ context.Context, q querysock.CasesQuery) (querysock.Cases, error) { return g.book.Cases(q) },
+		Case:   func(_ context.Context, q querysock.CaseQuery) (querysock.Case, error) { return g.book.Case(q) },
+		Labels: func(_ context.Context, q querysock.LabelsQuery) (querysock.Labels, error) {
+			return g.book.Labels(q), nil
+		},
 		Judge: func(ctx context.Context, on querysock.VerdictRequest, j querysock.Judgement) (querysock.VerdictReceipt, error) {
 			return g.reporter.judge(ctx, on, j, g.engine.State().Clock)
 		},

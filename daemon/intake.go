@@ -25,12 +25,7 @@ type intake struct {
 	decoded *semaphore.Weighted // lines in memory
 }
 
-func newIntake(check func(*maintain.Update) error, submit func(context.Context, []maintain.Update) (querysock.Receipt, error)) *intake {
-	in, _ := newMappedIntake(ingest.Mapping{}, check, submit) // no flag, no mistake
-	return in
-}
-
-func newMappedIntake(mapping ingest.Mapping, check func(*maintain.Update) error, submit func(context.Context, []maintain.Update) (querysock.Receipt, error)) (*intake, error) {
+func newIntake(mapping ingest.Mapping, check func(*maintain.Update) error, submit func(context.Context, []maintain.Update) (querysock.Receipt, error)) (*intake, error) {
 	decoder, err := ingest.NewDecoder(mapping, check)
 	return &intake{decoder: decoder, submit: submit, decoded: semaphore.NewWeighted(maxLines)}, err
 }
@@ -59,6 +54,7 @@ func (in *intake) take(ctx context.Context, body []byte) (querysock.Receipt, err
 	receipt, err := in.submit(ctx, updates)
 	if err == nil {
 		in.leftOut.Add(uint64(leftOut))
+		receipt.LeftOut = leftOut
 	}
 	return receipt, err
 }

@@ -94,9 +94,9 @@ func (g *graph) assembleInput(saved *notes) (err error) {
 		batchSize: g.metrics.batchSize, checkpointSeconds: g.metrics.checkpointSeconds,
 	}, saved.progress)
 	if c.Kafka == nil {
-		g.intake = newIntake(admission.check, g.writer.submit)
+		g.intake, err = newIntake(c.Mapping, admission.check, g.writer.submit)
 	}
-	return nil
+	return err
 }
 
 // assembleFindings makes the parts that watch the graph.

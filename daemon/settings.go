@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -15,6 +16,7 @@ type settings struct {
 	SumRepeats      bool          `json:"sum_repeats"`
 	Influence       string        `json:"influence"`
 	InfluenceDigest string        `json:"influence_digest,omitempty"` // of the last Config.Influence applied
+	Mapping         string        `json:"mapping,omitempty"`
 	source
 }
 
@@ -25,6 +27,7 @@ func settingsOf(c *Config, before settings) settings {
 		SumRepeats:      c.Engine.SumRepeats,
 		Influence:       c.Engine.Influence.String(),
 		InfluenceDigest: before.InfluenceDigest,
+		Mapping:         c.Mapping.String(),
 		source:          sourceOf(c.Kafka),
 	}
 	if len(c.Influence) > 0 {
@@ -40,6 +43,10 @@ func checkChange(c *Config, saved *notes, now settings) error {
 	saved.progress.Positions = now.usable(saved.progress.Positions, was.source)
 	if saved.progress.Seq == 0 {
 		return nil
+	}
+	if was.Mapping != now.Mapping && saved.progress.Seq == saved.progress.Skipped.Rejected {
+		// No record was ever good, so the new flags are the cure: read the topic again.
+		was.Mapping, saved.progress.Positions = now.Mapping, nil
 	}
 	if was.Influence != now.Influence || was.Window != now.Window {
 		c.Log.Info("the settings have changed", zap.String("influence_was", was.Influence), zap.Duration("window_was", was.Window))
@@ -64,6 +71,9 @@ func (was settings) conflicts(now settings) (found []string) {
 		found = append(found, "it was kept with --repeats sum")
 	} else if now.SumRepeats && !was.SumRepeats {
 		found = append(found, "it was kept with --repeats last")
+	}
+	if was.Mapping != now.Mapping {
+		found = append(found, "it was read with "+cmp.Or(was.Mapping, "no --columns, --where or like flag"))
 	}
 	if was.describe() != now.describe() {
 		found = append(found, fmt.Sprintf("its updates came from %s, not %s", was.describe(), now.describe()))

@@ -28,6 +28,7 @@ func TestRestartWithOtherSettings(t *testing.T) {
 		"a longer window":  {func(c *Config) { c.Engine.Window = 2 * time.Hour }, "--window 1h", 2},
 		"no window":        {func(c *Config) { c.Engine.Window = 0 }, "--window 1h", 2},
 		"summed repeats":   {func(c *Config) { c.Engine.SumRepeats = true }, "--repeats last", 2},
+		"a mapping":        {func(c *Config) { c.Mapping.Where = "true" }, "no --columns", 2},
 		"a topic":          {func(c *Config) { c.Kafka = consumerOf(topic) }, "came from the socket", 2},
 	} {
 		t.Run(name, func(t *testing.T) {

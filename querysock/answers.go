@@ -174,6 +174,9 @@ type Status struct {
 	Partitions     []Partition `json:"partitions"`
 	EdgeLimit      int         `json:"edge_limit,omitempty"` // where updates stop, by --max-edges or for lack of memory
 	CatchUp        *CatchUp    `json:"catch_up,omitempty"`
+	// Graph and Fleet are set in a fleet. Graph is empty if the answer is of the member, and sums the graphs that it holds.
+	Graph string `json:"graph,omitempty"`
+	Fleet *Fleet `json:"fleet,omitempty"`
 	// Throttled is how long a broker's quota last held the daemon back, if it did in the last minute.
 	Throttled float64 `json:"throttled_seconds,omitempty"`
 }
@@ -183,6 +186,7 @@ type Skipped struct {
 	SelfLoops uint64 `json:"self_loops"`
 	Outdated  uint64 `json:"outdated"` // older than the window, or than their pair's state
 	Rejected  uint64 `json:"rejected"` // bad Kafka records
+	LeftOut   uint64 `json:"left_out"` // good records that a filter says do not count
 }
 
 // Partition is the progress through one partition of the topic.
@@ -200,6 +204,8 @@ type Receipt struct {
 	Accepted int `json:"accepted"`
 	// Outdated counts those of them that changed nothing, since the window or a newer update had overtaken them.
 	Outdated int `json:"outdated"`
+	// LeftOut counts the records that a filter says do not count. They are not among the accepted.
+	LeftOut int `json:"left_out,omitempty"`
 	// Held counts those that took effect at the clock's time, since their own would have expired much of the window.
 	Held int `json:"held,omitempty"`
 }

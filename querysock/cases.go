@@ -112,7 +112,7 @@ func (h *Handler) serveCases(w http.ResponseWriter, r *http.Request, q casesRequ
 	if h.options.Cases == nil {
 		return needsDaemon("cases")
 	}
-	cases, err := h.options.Cases(q.CasesQuery)
+	cases, err := h.options.Cases(r.Context(), q.CasesQuery)
 	if err != nil {
 		return err
 	}
@@ -145,11 +145,11 @@ func writeCasesCSV(w http.ResponseWriter, cases Cases) {
 	_ = writePatiently(w, text) // there is nobody left to tell
 }
 
-func (h *Handler) oneCase(_ context.Context, q CaseQuery) (Case, error) {
+func (h *Handler) oneCase(ctx context.Context, q CaseQuery) (Case, error) {
 	if h.options.Case == nil {
 		return Case{}, needsDaemon("cases")
 	}
-	found, err := h.options.Case(q)
+	found, err := h.options.Case(ctx, q)
 	found.Moment = h.now()
 	return found, err
 }

@@ -77,14 +77,16 @@ func daemonOptions() Options {
 		Risk: func(context.Context, RiskQuery) (Risk, error) {
 			return Risk{Accounts: []Account{{ID: "a", Reasons: []string{}}}}, nil
 		},
-		Cases: func(CasesQuery) (Cases, error) { return Cases{Cases: []CaseSummary{someCase}, Next: "1"}, nil },
-		Case: func(CaseQuery) (Case, error) {
+		Cases: func(context.Context, CasesQuery) (Cases, error) {
+			return Cases{Cases: []CaseSummary{someCase}, Next: "1"}, nil
+		},
+		Case: func(context.Context, CaseQuery) (Case, error) {
 			return Case{CaseSummary: someCase, Labelled: abc, Timeline: []CaseEvent{{Judgement: &Judgement{Verdict: Fraud}}}}, nil
 		},
 		Judge: func(context.Context, VerdictRequest, Judgement) (VerdictReceipt, error) {
 			return VerdictReceipt{Labelled: abc}, nil
 		},
-		Labels: func(LabelsQuery) (Labels, error) { return Labels{Labels: []Label{{Vertex: "a"}}}, nil },
+		Labels: func(context.Context, LabelsQuery) (Labels, error) { return Labels{Labels: []Label{{Vertex: "a"}}}, nil },
 		Forget: func(context.Context, string) (Forgotten, error) { return Forgotten{}, nil },
 		Alerts: func(Span) ([]Alert, error) { return []Alert{someAlert}, nil },
 		History: func(span Span, _ Limit) ([]Core, error) {
@@ -98,10 +100,16 @@ func daemonOptions() Options {
 
 // request is a method and a target, such as "GET /v1/status".
 func respond(h http.Handler, request string) *httptest.ResponseRecorder {
-	method, target, _ := strings.Cut(request, " ")
 	reply := httptest.NewRecorder()
-	h.ServeHTTP(reply, httptest.NewRequest(method, target, nil))
+	h.ServeHTTP(reply, requestOf(request))
 	return reply
+}
+
+// requestOf takes a method, a target and perhaps a body, with spaces between.
+func requestOf(line string) *http.Request {
+	method, rest, _ := strings.Cut(line, " ")
+	target, body, _ := strings.Cut(rest, " ")
+	return httptest.NewRequest(method, target, strings.NewReader(body))
 }
 
 func jsonOf(t *testing.T, value any) string {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"reflect"
+	"slices"
 	"strings"
 	"time"
 
@@ -16,27 +17,41 @@ type object = map[string]any
 func (h *Handler) openAPI(context.Context, noQuery) (object, error) {
 	paths, named := object{}, schemas{}
 	for _, r := range h.routes {
+		answers := content(r.answerType, named.of(r.answer))
+		if slices.ContainsFunc(r.params, func(p params.Param) bool { return p.Name == "format" }) {
+			answers[csvType] = object{"schema": object{"type": "string"}}
+		}
+		parameters := each(r.params, describeParam)
+		if r.needsEngine {
+			parameters = append(parameters, describeParam(graphParam))
+		}
 		operation := object{
 			"operationId": r.name,
 			"summary":     r.summary,
-			"parameters":  each(r.params, describeParam),
+			"parameters":  parameters,
 			"responses": object{
-				"200":     object{"description": r.summary, "content": content(r.answerType, named.of(r.answer))},
+				"200":     object{"description": r.summary, "content": answers},
 				"default": object{"description": "A refusal", "content": content(jsonType, named.inline(reflect.TypeFor[failure]()))},
 			},
 		}
 		if r.bodyType != "" {
 			operation["requestBody"] = updatesBody(r.bodyType, named)
+		} else if r.body != nil {
+			operation["requestBody"] = object{"required": true, "content": content(jsonType, named.inline(r.body))}
 		}
 		paths[r.path] = object{strings.ToLower(r.method): operation}
 	}
 	return object{
 		"openapi":    "3.1.0",
-		"info":       object{"title": "Thicket", "version": "1", "description": "The dense groups in a changing graph, over HTTP on a Unix socket."},
+		"info":       object{"title": "Thicket", "version": "1", "description": "The dense groups in a changing graph, over HTTP on a Unix socket, or on TCP with a token."},
 		"paths":      paths,
-		"components": object{"schemas": named},
+		"components": object{"schemas": named, "securitySchemes": object{"token": object{"type": "http", "scheme": "bearer"}}},
+		"security":   []object{{}, {"token": []string{}}},
 	}, nil
 }
+
+// graphParam is read by a fleet, which passes the request on without it.
+var graphParam = params.Param{Name: "graph", Help: "the graph to ask about, in a fleet that has several", Type: reflect.TypeFor[string]()}
 
 func content(mediaType string, schema object) object {
 	return object{mediaType: object{"schema": schema}}

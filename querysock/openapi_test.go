@@ -2,7 +2,6 @@ package querysock
 
 import (
 	"encoding/json"
-	"net/http/httptest"
 	"os"
 	"strings"
 	"testing"
@@ -25,15 +24,25 @@ GET /v1/blocks?top=2&min_x=1&min_y=1&weights=column&timeout=5m&limit=0&edge_list
 GET /v1/blocks?exact=true
 GET /v1/xycore?x=1&y=2.5&weights=edge&timeout=5m&limit=1&edge_list=true
 GET /v1/skyline?weights=edge&timeout=5m
-GET /v1/influential?k=1&top=2&non_contained=true&limit=1&edge_list=true
-GET /v1/icp?k=1&max_nodes=0&limit=1
+GET /v1/influential?k=1&top=2&non_contained=true&timeout=1m&limit=1&edge_list=true
+GET /v1/icp?k=1&max_nodes=0&timeout=1m&limit=1
 GET /v1/community?vertex=x&k=1&l=1&strong=true&timeout=5m&limit=1&edge_list=true
 GET /v1/community?vertex=x&k=9&l=9
-GET /v1/forest?k=0&max_nodes=0&limit=1
+GET /v1/forest?k=0&max_nodes=0&timeout=1m&limit=1
 GET /v1/closest?vertex=a&vertex=x&ties=id&timeout=5m&limit=1&edge_list=true
 GET /v1/vertex?vertex=a
 GET /v1/rings?top=1&limit=1&edge_list=true
 GET /v1/alerts?from=1&until=9&count=5&limit=1
+GET /v1/surges?top=1&limit=1&edge_list=true
+GET /v1/risk?vertex=a&top=1
+GET /v1/risk?all=true
+GET /v1/cases?open=true&verdict=none&vertex=a&order=priority&count=1&after=1&limit=1
+GET /v1/cases?format=csv
+GET /v1/case?id=ring-1&limit=1&edge_list=true
+GET /v1/edges?vertex=a&direction=out&count=1&after=e30
+GET /v1/labels?vertex=a&count=1&after=1
+POST /v1/verdicts {"vertex":"a","verdict":"fraud"}
+POST /v1/forget {"vertex":"a"}
 GET /v1/history?from=1&until=9&count=5&limit=1
 GET /v1/rejected?count=5
 GET /v1/verify
@@ -60,9 +69,8 @@ func TestOpenAPIDescribesRealAnswers(t *testing.T) {
 	// Nulls, empty lists and refusals come from the other two.
 	for _, h := range []*Handler{full, NewHandler(engineOf(t, everyIndex, ""), options), NewHandler(engineOf(t, maintain.Config{}, "a>x"), Options{})} {
 		for _, line := range sampleRequests {
-			method, target, _ := strings.Cut(line, " ")
-			request, reply := httptest.NewRequest(method, target, nil), respond(h, line)
-			operation := description.Paths.Value(request.URL.Path).GetOperation(method)
+			request, reply := requestOf(line), respond(h, line)
+			operation := description.Paths.Value(request.URL.Path).GetOperation(request.Method)
 			for _, param := range operation.Parameters {
 				input := &openapi3filter.RequestValidationInput{Request: request, Route: &routers.Route{Spec: description}}
 				if err := openapi3filter.ValidateParameter(t.Context(), input, param.Value); err != nil {
@@ -105,8 +113,7 @@ func TestEveryRouteAndParameterIsDescribedSampledAndDocumented(t *testing.T) {
 	description := describedBy(t, NewHandler(nil, Options{}))
 	sampled := map[string]bool{}
 	for _, line := range sampleRequests {
-		method, target, _ := strings.Cut(line, " ")
-		address := httptest.NewRequest(method, target, nil).URL
+		address := requestOf(line).URL
 		sampled[address.Path] = true
 		for name := range address.Query() {
 			sampled[address.Path+name] = true

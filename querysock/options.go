@@ -40,12 +40,12 @@ type Options struct {
 	Alerts func(Span) ([]Alert, error)
 
 	// Cases and Case read stored cases, and cut them to the query's limit themselves.
-	Cases func(CasesQuery) (Cases, error)
-	Case  func(CaseQuery) (Case, error)
+	Cases func(context.Context, CasesQuery) (Cases, error)
+	Case  func(context.Context, CaseQuery) (Case, error)
 	// Judge stores a verdict that has been checked, and returns once it is durable.
 	Judge func(context.Context, VerdictRequest, Judgement) (VerdictReceipt, error)
 	// Labels lists the accounts that verdicts have labelled.
-	Labels func(LabelsQuery) (Labels, error)
+	Labels func(context.Context, LabelsQuery) (Labels, error)
 	// Forget erases an account, and returns once that is durable.
 	Forget func(ctx context.Context, vertex string) (Forgotten, error)
 

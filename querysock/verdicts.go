@@ -101,11 +101,11 @@ func (h *Handler) judge(ctx context.Context, body verdictBody) (receipt VerdictR
 	return receipt, err
 }
 
-func (h *Handler) labels(_ context.Context, q LabelsQuery) (Labels, error) {
+func (h *Handler) labels(ctx context.Context, q LabelsQuery) (Labels, error) {
 	if h.options.Labels == nil {
 		return Labels{}, needsDaemon("verdicts")
 	}
-	labels, err := h.options.Labels(q)
+	labels, err := h.options.Labels(ctx, q)
 	labels.Moment, labels.Labels = h.now(), append([]Label{}, labels.Labels...)
 	return labels, err
 }

@@ -16,6 +16,8 @@ import (
 	"github.com/thicket-graph/thicket/querysock"
 )
 
+const tokenVariable = "THICKET_TOKEN"
+
 // daemonFlags say how a command reaches a daemon.
 type daemonFlags struct {
 	cmd                               *cobra.Command
@@ -52,7 +54,7 @@ func (f *daemonFlags) client() (*querysock.Client, error) {
 	if !f.overTCP() {
 		return querysock.NewClient(f.socket).Graph(f.graph), nil
 	}
-	token, err := readSecret("token-file", f.tokenFile, "THICKET_TOKEN")
+	token, err := readSecret("token-file", f.tokenFile, tokenVariable)
 	if err != nil {
 		return nil, err
 	}

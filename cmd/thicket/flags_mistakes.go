@@ -43,7 +43,10 @@ func repeatedFlags(cmd *cobra.Command, args []string) (warnings []string) {
 const repeatable = "repeatable"
 
 // otherVariables are those that are no flag's.
-var otherVariables = []string{"THICKET_SASL_PASSWORD", "THICKET_TOKEN", "THICKET_WEBHOOK_SECRET", "THICKET_VERSION", "THICKET_TEST_DATA", "THICKET_TEST_KAFKA"}
+var otherVariables = []string{
+	passwordVariable, registryPasswordVariable, tokenVariable, webhookSecretVariable,
+	"THICKET_VERSION", "THICKET_TEST_DATA", "THICKET_TEST_KAFKA",
+}
 
 // unknownVariables accepts those of every command, since a daemon and its clients share an environment.
 func unknownVariables(root *cobra.Command) (warnings []string) {

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
 
+	"github.com/thicket-graph/thicket/cmd/thicket/internal/ui"
 	"github.com/thicket-graph/thicket/daemon"
 	"github.com/thicket-graph/thicket/ingest"
 )
@@ -42,6 +43,7 @@ SIGTERM checkpoints and stops it. SIGHUP reloads --ignore, --labels, --tokens an
 		if config.Influence, err = readInfluenceValues(cmd.Context(), flags.engine.influenceFile, config.Log); err != nil {
 			return err
 		}
+		config.Dashboard = ui.Pages()
 		config.Ready = func() { notifySystemd(config.Log, systemd.SdNotifyReady) }
 		defer context.AfterFunc(cmd.Context(), func() { notifySystemd(config.Log, systemd.SdNotifyStopping) })()
 		tuneRuntime(config.MaxMemory)

@@ -15,10 +15,13 @@ import (
 	"github.com/thicket-graph/thicket/maintain"
 )
 
+const webhookSecretVariable = "THICKET_WEBHOOK_SECRET"
+
 type serveFlags struct {
 	daemon   daemon.Config // the flags that need no translation
 	engine   *engineFlags
 	consumer *consumerFlags
+	mapping  *mappingFlags
 	alerts   *daemon.AlertSettings
 	log      *logFlags
 	layers   layersValue
@@ -49,9 +52,10 @@ func addServeFlags(cmd *cobra.Command) *serveFlags {
 	flags.IntVar(&c.MaxEdges, "max-edges", daemon.DefaultMaxEdges, "stop taking updates at this many live edges")
 	flags.Var((*byteSize)(&c.MaxMemory), "max-memory", "stop taking updates before the daemon needs more, such as 16GiB (default: the machine's or cgroup's)")
 	addDurationFlag(cmd, &c.CheckpointEvery, "checkpoint-every", daemon.DefaultCheckpointEvery, "how often to store progress through Kafka")
-	flags.BoolVar(&c.AcceptChange, "accept-change", false, "go on from a store made with a shorter window, other repeats or another source")
+	flags.BoolVar(&c.AcceptChange, "accept-change", false, "go on from a store made with a shorter window, other repeats, another mapping or another source")
 
 	f.consumer = addConsumerFlags(cmd)
+	f.mapping = addMappingFlags(cmd).withRegistry(cmd)
 
 	f.alerts = addRingFlags(cmd)
 	flags.StringVar(&c.AlertsTopic, "alerts-topic", "", "also send alerts to the Kafka topic of this `name`")
@@ -80,7 +84,10 @@ func (f *serveFlags) config(cmd *cobra.Command) (c daemon.Config, err error) {
 	if c.Kafka, err = f.consumer.config(cmd); err != nil {
 		return c, err
 	}
-	if c.WebhookSecret, err = readSecret("webhook-secret-file", f.webhookSecretFile, "THICKET_WEBHOOK_SECRET"); err != nil {
+	if c.Mapping, err = f.mapping.config(); err != nil {
+		return c, err
+	}
+	if c.WebhookSecret, err = readSecret("webhook-secret-file", f.webhookSecretFile, webhookSecretVariable); err != nil {
 		return c, err
 	}
 	return c, checkServeConfig(&c)

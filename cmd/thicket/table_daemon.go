@@ -26,6 +26,9 @@ func (t *table) status(s *querysock.Status) {
 		t.row("window", formatDuration(time.Duration(s.Window*float64(time.Second))))
 	}
 	t.row("skipped", fmt.Sprintf("%d self-loops, %d outdated, %d rejected", s.Skipped.SelfLoops, s.Skipped.Outdated, s.Skipped.Rejected))
+	if s.Skipped.LeftOut > 0 {
+		t.row("left out", s.Skipped.LeftOut)
+	}
 	if s.Version == "" { // a file, where the rest means nothing
 		return
 	}

@@ -3,6 +3,7 @@ package access
 import (
 	"context"
 	"net/http"
+	"net/url"
 	"strings"
 
 	"github.com/thicket-graph/thicket/internal/caller"
@@ -44,6 +45,9 @@ func (t *Tokens) serve(w http.ResponseWriter, r *http.Request, api http.Handler)
 	case !holder.write && r.Method != http.MethodGet && r.Method != http.MethodHead:
 		refuse(querysock.CodeForbidden, "this token may only read")
 	default:
+		// The dashboard shows who is signed in, and what they may do.
+		w.Header().Set("Thicket-User", url.PathEscape(holder.name))
+		w.Header().Set("Thicket-Role", map[bool]string{false: "read", true: "write"}[holder.write])
 		ctx, cancel := context.WithCancel(caller.With(r.Context(), holder.name))
 		defer cancel()
 		defer context.AfterFunc(holder.valid, cancel)()
