@@ -102,6 +102,8 @@ type Alert struct {
 	Kind AlertKind `json:"kind"`
 	Seq  uint64    `json:"seq"`
 	Time time.Time `json:"time"` // the clock, not the wall's
+	// Graph names the graph that it is about, in a fleet.
+	Graph string `json:"graph,omitempty"`
 
 	// Ring is the ring now or, if it closed, at its last alert. Long lists of
 	// IDs are cut, so that an alert fits in a Kafka record.

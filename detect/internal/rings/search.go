@@ -35,7 +35,10 @@ type pair struct{ src, dst int32 }
 
 // Whole returns the rings of a whole scene.
 func Whole(ctx context.Context, s *scene.Scene) ([]Ring, error) {
-	budget := max(leastBudget, s.Edges/budgetShare)
+	return within(ctx, s, max(leastBudget, s.Edges/budgetShare))
+}
+
+func within(ctx context.Context, s *scene.Scene, budget int) ([]Ring, error) {
 	if s.Edges <= budget {
 		return search(ctx, s, collect(s.Newest(s.Edges), s.Edges))
 	}
@@ -155,46 +158,6 @@ func collect(edges iter.Seq[algo.Edge], count int) []pair {
 		pairs = append(pairs, pair{e.Src, e.Dst})
 	}
 	return pairs
-}
-
-// denseCore returns at most budget edges: without the hubs, and peeled until
-// each source has k edges out and each target k in, for about the least k that fits.
-func denseCore(ctx context.Context, s *scene.Scene, budget int) []pair {
-	degrees, next := make([][2]uint16, s.Len()), make([][2]uint16, s.Len())
-	for v := range degrees {
-		out, in := s.Degrees(int32(v))
-		for side, degree := range [2]int{out, in} {
-			if degree < hubDegree {
-				degrees[v][side] = uint16(degree)
-			}
-		}
-	}
-	k, left := uint16(2), s.Edges
-	kept := func(yield func(algo.Edge) bool) {
-		for e := range s.Newest(s.Edges) {
-			if degrees[e.Src][0] >= k && degrees[e.Dst][1] >= k && !yield(e) {
-				return
-			}
-		}
-	}
-	for ctx.Err() == nil {
-		clear(next)
-		count := 0
-		for e := range kept {
-			next[e.Src][0]++
-			next[e.Dst][1]++
-			count++
-		}
-		if count <= budget {
-			return collect(kept, count)
-		}
-		// Further rounds at this k would not close the gap.
-		if left-count < (count-budget)/2 {
-			k += 1 + k/8
-		}
-		degrees, next, left = next, degrees, count
-	}
-	return nil
 }
 
 // search overwrites edges. Its answer depends on neither their order nor the vertices' numbers.

@@ -14,11 +14,13 @@ import (
 // usualWindow sets the spans of time for a graph that has no window.
 const usualWindow = 30 * 24 * time.Hour
 
-// Scene copies nothing of its graph. It is not safe for concurrent use.
+// Scene copies none of its graph's edges. It is not safe for concurrent use.
 type Scene struct {
 	graph   *maintain.Frozen
 	ignored func(vertex int32) bool // nil if none is
 	hidden  map[int32][2]int32      // each vertex's edges to and from ignored ones
+	// appeared is nil but in a whole scene, which reads it at random for every edge.
+	appeared []int64
 
 	// Window is the graph's, or else a usual one. A Day is a thirtieth of it.
 	Window, Day int64
@@ -41,7 +43,9 @@ func Whole(g *maintain.Frozen, window time.Duration, ignore map[string]bool) *Sc
 		s.hide(ignore)
 	}
 	idle := 0
+	s.appeared = make([]int64, g.Len())
 	for v := range int32(g.Len()) {
+		s.appeared[v] = g.Appeared(v)
 		out, in := s.Degrees(v)
 		s.Sources, s.Targets = s.Sources+min(out, 1), s.Targets+min(in, 1)
 		if out > 0 && s.Idle(v) {
@@ -128,7 +132,12 @@ func (s *Scene) Degrees(v int32) (out, in int) {
 }
 
 // Fresh reports whether a vertex had only just appeared at a time.
-func (s *Scene) Fresh(v int32, at int64) bool { return at-s.Day < s.graph.Appeared(v) }
+func (s *Scene) Fresh(v int32, at int64) bool {
+	if s.appeared != nil {
+		return at-s.Day < s.appeared[v]
+	}
+	return at-s.Day < s.graph.Appeared(v)
+}
 
 // Idle reports whether a vertex has at most one edge beside the one in question.
 func (s *Scene) Idle(v int32) bool {
