@@ -186,10 +186,16 @@ func (h byTime) Less(i, j int) bool {
 	return a < b || a == b && h[i].rank < h[j].rank
 }
 
-// likelyUpdates is the room to give a batch: for what is at hand and queued, up to a full one of small records.
-func (h byTime) likelyUpdates() (count int) {
+// likelyUpdates is the room to give a batch: for what is at hand and queued, up to a full batch of such records.
+func (h byTime) likelyUpdates() int {
+	var waiting, sampled, sampleSize int
 	for _, k := range h {
-		count += len(k.updates) + len(k.chunks)*len(k.chunk.updates)
+		waiting += len(k.updates) + len(k.chunks)*len(k.chunk.updates)
+		sampled, sampleSize = sampled+len(k.chunk.updates), sampleSize+k.chunk.size
 	}
-	return min(count, batchSize/recordOverhead/2+1)
+	full := sampled * batchSize / sampleSize
+	if waiting > full/4 { // a backlog, so more will come while the batch fills
+		return full + full/16
+	}
+	return waiting
 }
