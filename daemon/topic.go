@@ -44,6 +44,7 @@ type topic struct {
 	consumer   *ingest.Consumer
 	log        *zap.Logger
 	rejections atomic.Uint64 // in this run
+	leftOut    atomic.Uint64 // in this run
 	placed     atomic.Bool   // the store has positions
 
 	mu              sync.Mutex
@@ -72,7 +73,8 @@ func (t *topic) advance(b ingest.Batch) (anyTooNew bool) {
 		t.log.Warn("rejected a record", zap.String("topic", r.Topic), zap.Int("partition", r.Partition), zap.Int64("offset", r.Offset), zap.String("reason", termtext.Line(r.Reason)))
 		anyTooNew = anyTooNew || errors.Is(r.Err, errTooNew)
 	}
-	t.rejections.Add(uint64(len(b.Rejected)))
+	t.leftOut.Add(uint64(b.LeftOut))
+	t.rejections.Add(countSkips(b.Updates)) // of a long run, only the last are listed
 
 	t.mu.Lock()
 	defer t.mu.Unlock()
@@ -86,6 +88,15 @@ func (t *topic) advance(b ingest.Batch) (anyTooNew bool) {
 		t.rejectedUnsaved = true
 	}
 	return anyTooNew
+}
+
+func countSkips(updates []maintain.Update) (count uint64) {
+	for i := range updates {
+		if updates[i].Op == maintain.Skip {
+			count++
+		}
+	}
+	return count
 }
 
 // save adds the rejected records to a checkpoint, and returns the positions that go with it.

@@ -58,7 +58,7 @@ func (p *Producer) SendRecords(ctx context.Context, records []Record) error {
 	}
 	messages := make([]kafkalog.Message, len(records))
 	for i, record := range records {
-		messages[i] = kafkalog.Message(record)
+		messages[i] = kafkalog.Message{Key: record.Key, Value: record.Value}
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()

@@ -17,7 +17,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/segmentio/kafka-go"
 	"github.com/segmentio/kafka-go/protocol"
 	"github.com/segmentio/kafka-go/sasl"
 )
@@ -69,11 +68,6 @@ func (c *Client) Brokers() []string {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	return slices.Clone(c.brokers)
-}
-
-// Dialer connects and logs in as the client does, for kafka-go's ConsumerGroup.
-func (c *Client) Dialer() *kafka.Dialer {
-	return &kafka.Dialer{ClientID: clientID, Timeout: silenceLimit, TLS: c.cluster.TLS, SASLMechanism: c.cluster.SASL}
 }
 
 // learn replaces the brokers that earlier metadata named. Those that stay keep their order.

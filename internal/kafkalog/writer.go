@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"maps"
 	"math"
 	"slices"
 	"sync"
@@ -33,13 +34,23 @@ const (
 )
 
 // Message is a record to be written. A nil Value makes it a tombstone.
-type Message struct{ Key, Value []byte }
+type Message struct {
+	Key, Value []byte
+	Headers    []Header
+}
+
+// Header is a named value beside a record's own.
+type Header struct {
+	Name  string
+	Value []byte
+}
 
 // Writer is an idempotent producer: it numbers its records, so that a broker drops a repeated write.
 // It is not safe for concurrent use.
 type Writer struct {
-	client *Client
-	topic  string
+	client   *Client
+	topic    string
+	balancer kafka.Balancer
 
 	routes    []route
 	routedAt  time.Time
@@ -51,7 +62,13 @@ type Writer struct {
 
 // NewWriter returns a writer, which lets the broker create the topic.
 func (c *Client) NewWriter(topic string) *Writer {
-	return &Writer{client: c, topic: topic, batchSize: maxBatchSize}
+	return &Writer{client: c, topic: topic, balancer: kafka.Murmur2Balancer{Consistent: true}, batchSize: maxBatchSize}
+}
+
+// To makes the writer put every message in one partition, in order, whatever its key. It returns the writer.
+func (w *Writer) To(partition int) *Writer {
+	w.balancer = kafka.BalancerFunc(func(kafka.Message, ...int) int { return partition })
+	return w
 }
 
 // A share is what is left to write to one partition.
@@ -129,15 +146,19 @@ func (w *Writer) prepare(ctx context.Context) error {
 }
 
 func (w *Writer) divide(messages []Message) []*share {
-	partitions, shares := make([]int, len(w.routes)), make([]*share, len(w.routes))
+	partitions := make([]int, len(w.routes))
 	for i := range partitions {
-		partitions[i], shares[i] = i, &share{partition: i}
+		partitions[i] = i
 	}
+	shares := map[int]*share{}
 	for _, m := range messages {
-		s := shares[kafka.Murmur2Balancer{Consistent: true}.Balance(kafka.Message{Key: m.Key}, partitions...)]
-		s.messages = append(s.messages, m)
+		partition := w.balancer.Balance(kafka.Message{Key: m.Key}, partitions...)
+		if shares[partition] == nil {
+			shares[partition] = &share{partition: partition}
+		}
+		shares[partition].messages = append(shares[partition].messages, m)
 	}
-	return slices.DeleteFunc(shares, func(s *share) bool { return len(s.messages) == 0 })
+	return slices.Collect(maps.Values(shares))
 }
 
 // writeRound sends each leader one request, with the next batch of as many of its partitions as fit.
@@ -222,7 +243,10 @@ func (w *Writer) encode(messages []Message, sequence int32) (data []byte, count 
 		m := messages[count]
 		body = binary.AppendVarint(append(body[:0], 0, 0), int64(count)) // no attributes, the batch's time, the offset
 		body = append(binary.AppendVarint(body, int64(len(m.Key))), m.Key...)
-		body = append(appendField(body, m.Value), 0) // no headers
+		body = binary.AppendVarint(appendField(body, m.Value), int64(len(m.Headers)))
+		for _, h := range m.Headers {
+			body = appendField(append(binary.AppendVarint(body, int64(len(h.Name))), h.Name...), h.Value)
+		}
 		if count > 0 && len(records)+len(body) > w.batchSize {
 			break
 		}
