@@ -29,6 +29,9 @@ const (
 	// A surge opens at this score and with so many sources. A class that joins together is fewer.
 	leastSurgeScore   = 50
 	leastSurgeSources = 60
+	// A ring under both of these opens only if it has half of its possible edges.
+	scrapSources = 12
+	scrapEdges   = 64
 	// maxListed bounds the standing groups, and the plain bursts, of one search.
 	maxListed = 100
 	// A glance reads from leastStretch to mostStretch edges.
@@ -189,7 +192,9 @@ func (m *Monitor) markRingsSurges(f *Findings) {
 }
 
 func (m *Monitor) alarming(r *Ring) bool {
-	return r.Score >= m.settings.Score && (!r.Standing || m.settings.Standing)
+	// The first scrap of a larger ring would send people after a few of its accounts.
+	scrap := len(r.Sources) < scrapSources && r.Edges < scrapEdges && 2*r.Edges < len(r.Sources)*len(r.Targets)
+	return r.Score >= m.settings.Score && !scrap && (!r.Standing || m.settings.Standing)
 }
 
 // Findings returns all that is there now, by the searches and glances that

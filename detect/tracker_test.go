@@ -318,3 +318,22 @@ func TestAStateOfAnotherVersionIsRefused(t *testing.T) {
 		t.Error("no error")
 	}
 }
+
+func TestTheFirstScrapOfARingWaits(t *testing.T) {
+	w := newWatch(t, Settings{})
+	w.live(0, 1, 20_000)
+	follow := func(from, until int) {
+		for bot := from; bot < until; bot++ {
+			for _, shop := range w.rng.Perm(10)[:4] {
+				w.apply(maintain.Add, 1, name("bot", bot), shops[shop])
+			}
+		}
+	}
+	follow(0, 10)
+	w.want(1)
+	if found := w.monitor.Findings().Rings; len(found) != 1 || found[0].Score < DefaultScore {
+		t.Fatalf("rings: %+v", found)
+	}
+	follow(10, 14)
+	w.want(2, "ring_opened")
+}
