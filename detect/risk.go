@@ -187,6 +187,7 @@ var comparisons = [...][2]string{
 	risk.OutDegree: {"more edges out", "fewer edges out"},
 	risk.InDegree:  {"more edges in", "fewer edges in"},
 	risk.Mutual:    {"more of its edges answered", "fewer of its edges answered"},
+	risk.Company:   {"among busier accounts", "among quieter accounts"},
 }
 
 func measureText(measure int, percentile float64) string {

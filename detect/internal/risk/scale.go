@@ -11,11 +11,12 @@ const (
 	OutDegree
 	InDegree
 	Mutual
+	Company
 	measures
 )
 
 func measuresOf(s Signals, out, in int) [measures]float32 {
-	return [...]float32{s.Life, s.Burst, s.Fresh, s.Group, float32(out), float32(in), s.Mutual}
+	return [...]float32{s.Life, s.Burst, s.Fresh, s.Group, float32(out), float32(in), s.Mutual, s.Company}
 }
 
 // scale counts the accounts by the leading bits of a measure, which tell apart values that differ by 1%.

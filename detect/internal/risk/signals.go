@@ -34,6 +34,7 @@ type Signals struct {
 	Fresh    float32
 	Group    float32
 	Mutual   float32 // the share of its edges that are answered
+	Company  float32 // the mean logarithm of its neighbours' degrees
 	Nearness float32
 }
 
@@ -71,6 +72,7 @@ func Measure(ctx context.Context, s *scene.Scene) (*Table, error) {
 		}
 		r, edges := &t.rows[v], float64(unit*(out+in))
 		r.Burst, r.Fresh = float32(float64(m.sums[v].burst)/edges), float32(float64(m.sums[v].fresh)/edges)
+		r.Company = float32(float64(m.sums[v].company) / edges)
 		r.Group = float32(groups.Size(v))
 		for i, value := range measuresOf(r.Signals, out, in) {
 			t.scales[i].add(value)
@@ -96,7 +98,7 @@ func findGroups(s *scene.Scene) unionfind.Sets {
 	return groups
 }
 
-type sums struct{ burst, fresh int64 }
+type sums struct{ burst, fresh, company int64 }
 
 // contact is an edge as one of its ends sees it.
 type contact struct {
@@ -125,6 +127,10 @@ func (m *measurer) visit(v int32) row {
 			first, last = min(first, e.Time), max(last, e.Time)
 		}
 		r.latest[side] = m.spreadCrowds(side)
+	}
+	company := int64(unit * math.Log(float64(len(m.near))))
+	for _, other := range m.near {
+		m.sums[other].company += company
 	}
 	slices.Sort(m.near)
 	r.Mutual = 2 * (1 - float32(len(slices.Compact(m.near)))/float32(len(m.near)))
@@ -203,6 +209,8 @@ func (t *Table) Signals(g *maintain.Frozen, v int32) (s Signals, measured bool) 
 		sampled := 0
 		for e := range list {
 			first, last, edges = min(first, e.Time), max(last, e.Time), edges+1
+			otherOut, otherIn := g.Degrees(e.Src + e.Dst - v)
+			s.Company += float32(math.Log(float64(otherOut + otherIn)))
 			if other := t.rowOf(g, e.Src+e.Dst-v); other != nil {
 				s.Burst += float32(other.latest[side].burst) / 16
 				s.Fresh += float32(other.latest[side].fresh) / 16
@@ -215,7 +223,8 @@ func (t *Table) Signals(g *maintain.Frozen, v int32) (s Signals, measured bool) 
 			}
 		}
 	}
-	s.Life, s.Burst, s.Fresh, s.Nearness = seconds(first, last), s.Burst/edges, s.Fresh/edges, s.Nearness/edges
+	s.Life = seconds(first, last)
+	s.Burst, s.Fresh, s.Company, s.Nearness = s.Burst/edges, s.Fresh/edges, s.Company/edges, s.Nearness/edges
 	if s.Group == 1 || out+in > busyDegree { // as a busy account's is
 		s.Group = 0
 	}
