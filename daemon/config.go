@@ -24,6 +24,7 @@ const (
 	DefaultRingsCPU        = 0.25
 	DefaultHistoryEvery    = time.Minute
 	DefaultHistoryKeep     = 7 * 24 * time.Hour
+	DefaultCopies          = 2
 	DefaultCasesKeep       = 90 * 24 * time.Hour
 )
 
@@ -41,6 +42,11 @@ type Config struct {
 	ListenCert, ListenKey string       // the paths of PEM files; "" for plain HTTP
 	Advertise             string       // the URL at which others reach Listen; "" for one made from it
 	Dashboard             http.Handler // gets the paths there that are not the API's; nil for none
+
+	// Fleet is the consumer group in which daemons share Kafka's graphs; "" for a daemon on its own. It needs Listen.
+	Fleet             string
+	Copies            int  // how many members hold each graph
+	GraphPerPartition bool // with false, the whole topic is one graph
 
 	Engine maintain.Config
 	// Influence sets vertices' given influence at start-up, unless the store has had these same values before.
@@ -114,5 +120,5 @@ func (c *Config) complete() error {
 		c.Mapping = cmp.Or(c.Mapping, c.Kafka.Mapping)
 		c.Kafka.Mapping = c.Mapping
 	}
-	return errors.Join(c.Mapping.Validate(), checkReceivers(c))
+	return errors.Join(c.Mapping.Validate(), checkReceivers(c), checkFleet(c))
 }

@@ -10,6 +10,7 @@ package daemon
 import (
 	"context"
 	"errors"
+	"net/http"
 
 	"golang.org/x/sync/errgroup"
 
@@ -27,20 +28,40 @@ func Run(ctx context.Context, config Config) error {
 	if err != nil {
 		return err
 	}
-	g := newGraph(config, delivery.Origin{Dashboard: ways.url()})
-	config.Influence = nil // the graph lets go of them once it has loaded
+	kept, err := newService(config, ways.url())
+	if err != nil {
+		ways.close()
+		return err
+	}
+	config.Influence = nil // a graph lets go of them once it has loaded
 	group, ctx := errgroup.WithContext(ctx)
-	ways.serve(ctx, group, g)
-	group.Go(func() error { return g.run(ctx) })
+	ways.serve(ctx, group, kept)
+	group.Go(func() error { return kept.Run(ctx) })
 	for {
 		select {
 		case <-config.Reload:
 			ways.reload()
-			g.reload()
+			kept.Reload()
 		case <-ctx.Done():
 			return group.Wait()
 		}
 	}
+}
+
+// A service is what a daemon runs: one graph, or its part of a fleet.
+type service interface {
+	http.Handler
+	Run(context.Context) error
+	Reload()
+}
+
+func newService(config Config, url string) (service, error) {
+	if config.Fleet != "" {
+		return newMember(config, url)
+	}
+	g := newGraph(config, delivery.Origin{Dashboard: url}, nil)
+	registerProcess(g.metrics.registry, config.Version)
+	return g, nil
 }
 
 func unlessCancelled(ctx context.Context, err error) error {

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"bytes"
+	"cmp"
 	"sync"
 	"time"
 
@@ -55,7 +56,7 @@ type tracking struct {
 	era   int    // counts the changes that make a search under way worthless
 }
 
-func newTrackingOf(s AlertSettings, window time.Duration, saved []byte, report func(report) error) (*tracking, error) {
+func newTracking(s AlertSettings, window time.Duration, saved []byte, report func(report) error) (*tracking, error) {
 	monitor := detect.NewMonitor(detect.Settings{Window: window, Score: s.Score, WarmUp: s.WarmUp, Density: s.Density, Standing: s.Standing})
 	t := &tracking{settings: s, monitor: monitor, report: report, again: make(chan struct{}, 1), state: saved}
 	if saved == nil {
@@ -117,6 +118,21 @@ func (t *tracking) send(r report, alerts []detect.Alert) error {
 		r.alerts = append(r.alerts, querysock.AlertOf(alert))
 	}
 	return t.report(r)
+}
+
+// resume replaces all that the monitor has seen with another daemon's state, which is nil if there was none.
+// It calls lead before any report that follows from that.
+func (t *tracking) resume(state []byte, lead func()) error {
+	return t.change(func() (err error) {
+		if state == nil {
+			state, err = detect.NewMonitor(detect.Settings{}).MarshalBinary()
+		}
+		if err = cmp.Or(err, t.monitor.UnmarshalBinary(state)); err == nil {
+			t.state = state
+			lead()
+		}
+		return err
+	})
 }
 
 // forget erases an account that has already left the graph.

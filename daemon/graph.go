@@ -19,6 +19,8 @@ import (
 	"github.com/thicket-graph/thicket/daemon/internal/feed"
 	"github.com/thicket-graph/thicket/daemon/internal/history"
 	"github.com/thicket-graph/thicket/daemon/internal/outbox"
+	"github.com/thicket-graph/thicket/daemon/internal/replica"
+	"github.com/thicket-graph/thicket/daemon/internal/stored"
 	"github.com/thicket-graph/thicket/maintain"
 	"github.com/thicket-graph/thicket/querysock"
 	"github.com/thicket-graph/thicket/snapshot"
@@ -28,6 +30,7 @@ import (
 type graph struct {
 	config  Config
 	origin  delivery.Origin
+	shared  *replica.Replica // nil outside a fleet
 	metrics *metrics
 	outbox  *outbox.Outbox
 	handler *querysock.Handler
@@ -38,6 +41,7 @@ type graph struct {
 
 	// These are set by load.
 	store     *snapshot.Store
+	findings  stored.Reader // of alerts and cases: the store, or in a fleet the replica
 	engine    *maintain.Engine
 	topic     *topic  // nil if updates come over the socket
 	intake    *intake // nil if they come from Kafka
@@ -53,9 +57,10 @@ type graph struct {
 	detection *detection    // nil without rings among the indexes
 }
 
-func newGraph(config Config, origin delivery.Origin) *graph {
-	g := &graph{config: config, origin: origin, reloads: make(chan os.Signal, 1), metrics: newMetrics(config.Version), outbox: outbox.New()}
-	g.metrics.registry.MustRegister(collector(g.collect))
+// newGraph takes a replica only in a fleet.
+func newGraph(config Config, origin delivery.Origin, shared *replica.Replica) *graph {
+	g := &graph{config: config, origin: origin, shared: shared, reloads: make(chan os.Signal, 1), outbox: outbox.New()}
+	g.metrics = newMetrics(origin.Graph, g.collect)
 	g.handler = querysock.NewHandler(nil, g.hooks())
 	return g
 }
@@ -67,16 +72,16 @@ func (g *graph) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	g.handler.ServeHTTP(w, r)
 }
 
-// reload has the files that guide detection read again.
-func (g *graph) reload() {
+// Reload has the files that guide detection read again.
+func (g *graph) Reload() {
 	select {
 	case g.reloads <- syscall.SIGHUP:
 	default:
 	}
 }
 
-// run loads the store, and keeps the graph until ctx ends.
-func (g *graph) run(ctx context.Context) error {
+// Run loads the store, and keeps the graph until ctx ends.
+func (g *graph) Run(ctx context.Context) error {
 	group, ctx := errgroup.WithContext(ctx)
 	err := g.load(ctx)
 	if err == nil {
@@ -113,7 +118,9 @@ func (g *graph) start(ctx context.Context, group *errgroup.Group) {
 		g.detection.start(run, follow)
 	}
 	run(g.scrubber.run)
-	run(g.reporter.term.courier.Run)
+	if g.shared == nil {
+		run(g.reporter.currentTerm().courier.Run)
+	}
 	group.Go(func() error { return g.writer.run(ctx) })
 }
 

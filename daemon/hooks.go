@@ -31,8 +31,18 @@ func (g *graph) hooks() querysock.Options {
 			return g.intake.take(ctx, body)
 		},
 		Alerts: func(span querysock.Span) ([]querysock.Alert, error) { return g.alerts.List(span) },
-		Cases:  func(_ context.Context, q querysock.CasesQuery) (querysock.Cases, error) { return g.book.Cases(q) },
-		Case:   func(_ context.Context, q querysock.CaseQuery) (querysock.Case, error) { return g.book.Case(q) },
+		Cases: func(_ context.Context, q querysock.CasesQuery) (querysock.Cases, error) {
+			page, err := g.book.Cases(q)
+			for i := range page.Cases {
+				page.Cases[i].Graph = g.origin.Graph
+			}
+			return page, err
+		},
+		Case: func(_ context.Context, q querysock.CaseQuery) (querysock.Case, error) {
+			found, err := g.book.Case(q)
+			found.Graph = g.origin.Graph
+			return found, err
+		},
 		Labels: func(_ context.Context, q querysock.LabelsQuery) (querysock.Labels, error) {
 			return g.book.Labels(q), nil
 		},
@@ -86,6 +96,9 @@ func (g *graph) backup(ctx context.Context, dest string) (querysock.Moment, erro
 		return querysock.Moment{}, err
 	}
 	err := g.store.Backup(dest)
+	if err == nil && g.shared != nil {
+		err = addFindings(dest, g.shared.All())
+	}
 	switch {
 	case errors.Is(err, fs.ErrExist):
 		err = querysock.Errorf(querysock.CodeBadRequest, "%s exists: a backup needs a new folder", dest)

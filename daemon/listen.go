@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/thicket-graph/thicket/daemon/internal/access"
+	"github.com/thicket-graph/thicket/daemon/internal/fleet"
 	"github.com/thicket-graph/thicket/querysock"
 )
 
@@ -30,14 +31,19 @@ type listeners struct {
 func listen(c *Config) (l *listeners, err error) {
 	l = &listeners{config: c, tokens: access.NewTokens(c.Tokens)}
 	if err := l.open(); err != nil {
-		for _, listener := range []net.Listener{l.socket, l.metrics, l.port} {
-			if listener != nil {
-				listener.Close()
-			}
-		}
+		l.close()
 		return nil, err
 	}
 	return l, nil
+}
+
+// close is for those that are not going to be served.
+func (l *listeners) close() {
+	for _, listener := range []net.Listener{l.socket, l.metrics, l.port} {
+		if listener != nil {
+			listener.Close()
+		}
+	}
 }
 
 func (l *listeners) open() (err error) {
@@ -102,7 +108,11 @@ func (l *listeners) serve(ctx context.Context, group *errgroup.Group, api http.H
 		group.Go(func() error { return querysock.Serve(ctx, l.metrics, monitoring) })
 	}
 	if l.port != nil {
-		group.Go(func() error { return querysock.Serve(ctx, l.port, access.Guard(l.tokens, api, l.config.Dashboard)) })
+		guarded := access.Guard(l.tokens, api, l.config.Dashboard)
+		if member, inFleet := api.(*fleet.Member); inFleet {
+			guarded = member.Admit(guarded)
+		}
+		group.Go(func() error { return querysock.Serve(ctx, l.port, guarded) })
 	}
 }
 

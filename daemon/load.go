@@ -50,7 +50,14 @@ func (g *graph) load(ctx context.Context) (err error) {
 	if err := g.writer.prime(ctx); err != nil {
 		return err
 	}
-	if err := g.assembleFindings(saved); err != nil {
+	if g.shared == nil {
+		g.findings = g.store
+		err = g.assembleFindings(saved, g.outbox.Subscribe)
+	} else {
+		g.findings = g.shared
+		err = g.shared.Attach(func(subscribe subscriber) error { return g.assembleFindings(saved, subscribe) })
+	}
+	if err != nil {
 		return err
 	}
 
@@ -99,10 +106,13 @@ func (g *graph) assembleInput(saved *notes) (err error) {
 	return err
 }
 
+// A subscriber has a reader shown each change of the findings, once it is durable.
+type subscriber = func(read func(*snapshot.Checkpoint) error)
+
 // assembleFindings makes the parts that watch the graph.
-func (g *graph) assembleFindings(saved *notes) (err error) {
+func (g *graph) assembleFindings(saved *notes, subscribe subscriber) (err error) {
 	c := &g.config
-	if g.alerts, err = alertlog.Open(g.store); err != nil {
+	if g.alerts, err = alertlog.Open(g.findings); err != nil {
 		return err
 	}
 	lastAlert, _ := g.alerts.Last()
@@ -111,9 +121,9 @@ func (g *graph) assembleFindings(saved *notes) (err error) {
 		g.feed.AddAlert(number, alert)
 		c.Log.Warn(alert.String(), zap.String("alert", alert.ID))
 	}
-	g.outbox.Subscribe(g.alerts.Notice)
+	subscribe(g.alerts.Notice)
 
-	if g.book, err = cases.Open(g.store); err != nil {
+	if g.book, err = cases.Open(g.findings); err != nil {
 		return err
 	}
 	g.book.Relabelled = func(fraud map[string]bool) {
@@ -121,12 +131,14 @@ func (g *graph) assembleFindings(saved *notes) (err error) {
 			g.detection.setVerdicts(fraud)
 		}
 	}
-	g.outbox.Subscribe(g.book.Notice)
-	g.reporter = &reporter{alerts: g.alerts, book: g.book}
-	if g.reporter.term, err = g.newTerm(g.outbox); err != nil {
-		return err
+	subscribe(g.book.Notice)
+	g.reporter = &reporter{graph: g.origin.Graph, alerts: g.alerts, book: g.book}
+	if g.shared == nil { // it leads for good
+		if g.reporter.term, err = g.newTerm(g.outbox); err != nil {
+			return err
+		}
 	}
-	if g.tracking, err = newTrackingOf(c.Alerts, c.Engine.Window, saved.tracker, g.reporter.file); err != nil {
+	if g.tracking, err = newTracking(c.Alerts, c.Engine.Window, saved.tracker, g.reporter.file); err != nil {
 		return err
 	}
 	g.scrubber = newScrubber(g.store.Scrub, g.outbox, saved.scrub)
@@ -153,7 +165,7 @@ func (g *graph) assembleFindings(saved *notes) (err error) {
 
 func (g *graph) newTerm(out *outbox.Outbox) (*term, error) {
 	env := delivery.Env{
-		Store: g.store, Alerts: g.alerts, Outbox: out, Log: g.config.Log,
+		Store: g.findings, Alerts: g.alerts, Outbox: out, Log: g.config.Log,
 		Failed: func(receiver string) { g.metrics.deliveryFailures.WithLabelValues(receiver).Inc() },
 	}
 	return g.reporter.newTerm(env, receiversOf(&g.config, g.origin, g.reporter.standing), g.config.CasesKeep)

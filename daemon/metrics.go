@@ -22,15 +22,25 @@ type metrics struct {
 	requestSeconds    *prometheus.HistogramVec
 }
 
-func newMetrics(version string) *metrics {
-	registry := prometheus.NewRegistry()
+// registerProcess adds the metrics that are no graph's.
+func registerProcess(registry *prometheus.Registry, version string) {
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	with := promauto.With(prometheus.WrapRegistererWithPrefix("thicket_", registry))
+	promauto.With(registry).NewGauge(prometheus.GaugeOpts{
+		Name: "thicket_build_info", Help: "1, with the version as a label.", ConstLabels: prometheus.Labels{"version": version},
+	}).Set(1)
+}
+
+// newMetrics returns a graph's, which have its name as a label if it has one.
+func newMetrics(graph string, state collector) *metrics {
+	registry, labels := prometheus.NewRegistry(), prometheus.Labels{}
+	if graph != "" {
+		labels["graph"] = graph
+	}
+	labelled := prometheus.WrapRegistererWith(labels, registry)
+	labelled.MustRegister(state)
+	with := promauto.With(prometheus.WrapRegistererWithPrefix("thicket_", labelled))
 	seconds := prometheus.ExponentialBuckets(100e-6, 4, 10)
 
-	with.NewGauge(prometheus.GaugeOpts{
-		Name: "build_info", Help: "1, with the version as a label.", ConstLabels: prometheus.Labels{"version": version},
-	}).Set(1)
 	m := &metrics{
 		registry: registry,
 		batchSize: with.NewHistogram(prometheus.HistogramOpts{

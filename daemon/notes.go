@@ -15,6 +15,7 @@ const (
 	progressNote = "progress"
 	rejectedNote = "rejected"
 	trackerNote  = "tracker"
+	placesNote   = "places"
 	scrubNote    = "scrub"
 	clockNote    = "clock"
 )

@@ -24,6 +24,7 @@ const (
 // A reporter stores what detection finds and what people say of it, and has the alerts delivered.
 // It does so only during a term. A daemon on its own has one term; in a fleet, a graph's holders take turns.
 type reporter struct {
+	graph  string // its name in a fleet
 	alerts *alertlog.Log
 	book   *cases.Book
 
@@ -36,6 +37,7 @@ type term struct {
 	alerts  *alertlog.Appender
 	clerk   *cases.Clerk
 	courier *delivery.Courier
+	places  func() []querysock.Partition // how far the topic has been read; nil outside a fleet
 }
 
 var errNotLeading = querysock.Errorf(querysock.CodeUnready, "the graph is changing leaders: try again in a moment")
@@ -88,10 +90,14 @@ func (r *reporter) file(seen report) error {
 			}
 		}
 		for _, alert := range alerts {
+			alert.Graph = r.graph
 			t.alerts.Append(part, alert)
 		}
 		if seen.state != nil {
 			part.Notes[trackerNote] = seen.state
+		}
+		if seen.state != nil && t.places != nil {
+			part.Note(placesNote, t.places())
 		}
 		return nil
 	})
@@ -146,7 +152,12 @@ func (r *reporter) standing() (open []querysock.CaseSummary, dense bool, changed
 	return open, tallies[querysock.DensityAbove].Last.After(tallies[querysock.DensityBelow].Last), changed
 }
 
+// collect has nothing from a holder that does not lead, so that a rule on these fires once for a fleet.
 func (r *reporter) collect(s scrape) {
+	t := r.currentTerm()
+	if t == nil {
+		return
+	}
 	tallies := r.alerts.Tallies()
 	for _, kind := range alertKinds {
 		tally := tallies[kind]
@@ -158,11 +169,9 @@ func (r *reporter) collect(s scrape) {
 	s.gauge("cases_awaiting", "Cases that want a verdict.", float64(len(awaiting)))
 
 	var most int64
-	if t := r.currentTerm(); t != nil {
-		for receiver, count := range t.courier.Undelivered() {
-			s.gauge("receiver_undelivered", "Stored alerts that a receiver has not acknowledged.", float64(count), "receiver", receiver)
-			most = max(most, count)
-		}
+	for receiver, count := range t.courier.Undelivered() {
+		s.gauge("receiver_undelivered", "Stored alerts that a receiver has not acknowledged.", float64(count), "receiver", receiver)
+		most = max(most, count)
 	}
 	s.gauge("alerts_undelivered", "Stored alerts that some receiver has not acknowledged.", float64(most))
 }

@@ -57,6 +57,10 @@ func addServeFlags(cmd *cobra.Command) *serveFlags {
 	f.consumer = addConsumerFlags(cmd)
 	f.mapping = addMappingFlags(cmd).withRegistry(cmd)
 
+	flags.StringVar(&c.Fleet, "fleet", "", "share the work with the other daemons in the consumer group of this `name`")
+	flags.IntVar(&c.Copies, "copies", daemon.DefaultCopies, "how many members of the fleet hold each graph")
+	flags.BoolVar(&c.GraphPerPartition, "graph-per-partition", false, "in a fleet, make each partition a graph of its own")
+
 	f.alerts = addRingFlags(cmd)
 	flags.StringVar(&c.AlertsTopic, "alerts-topic", "", "also send alerts to the Kafka topic of this `name`")
 	flags.StringVar(&c.Webhook, "webhook", "", "also post each alert to this `URL`; if that is a secret, set THICKET_WEBHOOK")
@@ -76,6 +80,9 @@ func (f *serveFlags) config(cmd *cobra.Command) (c daemon.Config, err error) {
 	c.Alerts, c.DetectRings = *f.alerts, f.engine.rings()
 	if c.SocketGroup != "" && c.SocketMode == 0 {
 		c.SocketMode = 0o660
+	}
+	if c.Fleet == "" && !given(cmd, "copies") {
+		c.Copies = 0
 	}
 	if c.Engine, err = f.engine.config(cmd); err != nil {
 		return c, err
@@ -97,7 +104,7 @@ func (f *serveFlags) config(cmd *cobra.Command) (c daemon.Config, err error) {
 func checkServeConfig(c *daemon.Config) error {
 	for flag, set := range map[string]bool{
 		"max-skew": c.MaxSkew > 0, "max-edges": c.MaxEdges > 0, "checkpoint-every": c.CheckpointEvery > 0,
-		"history-every": c.HistoryEvery > 0, "history-keep": c.HistoryKeep > 0, "cases-keep": c.CasesKeep > 0,
+		"history-every": c.HistoryEvery > 0, "history-keep": c.HistoryKeep > 0, "cases-keep": c.CasesKeep > 0, "copies": c.Copies > 0 || c.Fleet == "",
 	} {
 		if !set {
 			return usagef("--%s must be more than 0", flag)

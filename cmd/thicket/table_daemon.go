@@ -15,6 +15,9 @@ func (t *table) status(s *querysock.Status) {
 	} else {
 		t.row("ready", "no: "+s.Problem)
 	}
+	if s.Graph != "" {
+		t.row("graph", s.Graph)
+	}
 	t.row("updates", s.Seq)
 	if c := s.CatchUp; c != nil {
 		t.row("catching up", fmt.Sprintf("%s: at update %d, with %d records and about %.0f s to go", c.Stage, c.Seq, c.Behind, c.SecondsLeft))
@@ -55,6 +58,17 @@ func (t *table) status(s *querysock.Status) {
 		}
 		t.row(partitionCell(p.Topic, p.Partition), p.Offset, lag)
 	}
+	if s.Fleet != nil {
+		t.fleet(s.Fleet)
+	}
+}
+
+func (t *table) fleet(f *querysock.Fleet) {
+	t.gap()
+	t.header(len(f.Members), "MEMBER HOLDS LEADS", "It has not joined the fleet yet.")
+	for _, m := range f.Members {
+		t.row(m.URL, cmp.Or(strings.Join(m.Holds, ","), "-"), cmp.Or(strings.Join(m.Leads, ","), "-"))
+	}
 }
 
 // partitionCell names a partition as Kafka's tools do, where several topics are read.
@@ -77,7 +91,11 @@ func (t *table) history(answer *querysock.History) {
 func (t *table) alerts(answer *querysock.Alerts) {
 	t.header(len(answer.Alerts), "TIME ID ALERT", "There are no alerts.")
 	for _, a := range answer.Alerts {
-		t.row(a.Time, a.ID, a)
+		if a.Graph != "" {
+			t.row(a.Time, a.ID, fmt.Sprintf("in graph %s, %s", a.Graph, a))
+		} else {
+			t.row(a.Time, a.ID, a)
+		}
 	}
 }
 

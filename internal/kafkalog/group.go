@@ -24,16 +24,10 @@ func (e *ForeignOffsetError) Error() string {
 // Commit records positions under a group's name, without joining the group. It writes nothing if that
 // would replace an offset that Commit did not write, unless isOwn claims that one.
 func (c *Client) Commit(ctx context.Context, group string, positions []Position, isOwn func(Position) bool) error {
-	found, err := askAny(ctx, c, func(ctx context.Context, broker asker) (*findcoordinator.Response, error) {
-		return ask[*findcoordinator.Response](ctx, broker, &findcoordinator.Request{Key: group})
-	})
+	coordinator, err := c.coordinator(ctx, group)
 	if err != nil {
 		return err
 	}
-	if found.ErrorCode != 0 {
-		return brokerError(found.ErrorCode)
-	}
-	coordinator := c.at(joinAddress(found.Host, found.Port))
 
 	read := &offsetfetch.Request{GroupID: group}
 	write := &offsetcommit.Request{GroupID: group, GenerationID: -1, RetentionTimeMs: -1}
@@ -63,6 +57,19 @@ func (c *Client) Commit(ctx context.Context, group string, positions []Position,
 		}
 	}
 	return nil
+}
+
+func (c *Client) coordinator(ctx context.Context, group string) (asker, error) {
+	found, err := askAny(ctx, c, func(ctx context.Context, broker asker) (*findcoordinator.Response, error) {
+		return ask[*findcoordinator.Response](ctx, broker, &findcoordinator.Request{Key: group})
+	})
+	if err != nil {
+		return nil, err
+	}
+	if found.ErrorCode != 0 {
+		return nil, brokerError(found.ErrorCode)
+	}
+	return c.at(joinAddress(found.Host, found.Port)), nil
 }
 
 func checkOwner(ctx context.Context, coordinator asker, request *offsetfetch.Request, isOwn func(Position) bool) error {

@@ -23,13 +23,12 @@ type Origin struct {
 // A message is an alert as receivers get it.
 type message struct {
 	querysock.Alert
-	Graph string `json:"graph,omitempty"`
-	Case  string `json:"case,omitempty"`
-	Link  string `json:"link,omitempty"`
+	Case string `json:"case,omitempty"`
+	Link string `json:"link,omitempty"`
 }
 
 func (o Origin) messageOf(alert querysock.Alert) message {
-	m := message{Alert: alert, Graph: o.Graph}
+	m := message{Alert: alert}
 	switch {
 	case alert.Ring != nil:
 		m.Case = alert.Ring.ID

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/thicket-graph/thicket/querysock"
 	"github.com/thicket-graph/thicket/snapshot"
 )
 
@@ -51,15 +52,15 @@ func (c *Checkpoint) OnceDurable(f func()) { c.durable = append(c.durable, f) }
 
 // An Outbox holds the next checkpoint while it fills. It is safe for concurrent use.
 type Outbox struct {
-	urgent  chan struct{}
-	readers []func(*snapshot.Checkpoint) error
+	urgent, closed chan struct{}
+	readers        []func(*snapshot.Checkpoint) error
 
 	mu   sync.Mutex
 	next *Checkpoint // nil while empty
 }
 
 // New returns an empty outbox.
-func New() *Outbox { return &Outbox{urgent: make(chan struct{}, 1)} }
+func New() *Outbox { return &Outbox{urgent: make(chan struct{}, 1), closed: make(chan struct{})} }
 
 // Add calls fill, all of whose changes go into one checkpoint.
 func (o *Outbox) Add(fill func(*Checkpoint)) {
@@ -108,10 +109,15 @@ func (o *Outbox) Sync(ctx context.Context) error {
 	select {
 	case <-durable:
 		return nil
+	case <-o.closed:
+		return querysock.Errorf(querysock.CodeUnready, "the graph is changing leaders, and this may not be stored: ask again")
 	case <-ctx.Done():
 		return ctx.Err()
 	}
 }
+
+// Close says that nothing more will be committed.
+func (o *Outbox) Close() { close(o.closed) }
 
 // Subscribe has read shown each checkpoint once it is durable. All subscribe before the first commit.
 func (o *Outbox) Subscribe(read func(*snapshot.Checkpoint) error) {
