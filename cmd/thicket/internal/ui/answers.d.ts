@@ -15,12 +15,12 @@ interface Edge {
 	dst: string;
 	time: string;
 	weight: number;
+	given_weight: number;
 }
 
-/** What a core and a ring have in common. */
+/** What a core, a ring and a case have in common. */
 interface Block {
 	edges: number;
-	density: number;
 	sources: IDSet;
 	targets: IDSet;
 	edge_list?: Edge[];
@@ -28,6 +28,7 @@ interface Block {
 }
 
 interface Core extends Block, Moment {
+	density: number;
 	x: number;
 	y: number;
 	upper_bound: number;
@@ -44,6 +45,8 @@ interface Ring extends Block {
 	score: number;
 	lift: number;
 	expected_edges: number;
+	lockstep: number;
+	standing: boolean;
 	first_seen: string;
 	last_seen: string;
 	busy_from: string;
@@ -66,12 +69,92 @@ interface RingMember extends Part {
 	new: boolean;
 }
 
+interface Surge {
+	id?: string;
+	target: string;
+	kind: "new" | "idle" | "burst";
+	score: number;
+	sources: IDSet;
+	from: string;
+	until: string;
+	edges: number;
+	usual: number;
+	new_sources: number;
+	in_ring: boolean;
+	edge_list?: Edge[];
+}
+
+interface Account {
+	id: string;
+	risk: number;
+	signals: Record<"life" | "burst" | "fresh" | "group" | "ring" | "surge" | "nearness", number>;
+	reasons: string[];
+	label?: string;
+	provisional?: boolean;
+	in_degree: number;
+	out_degree: number;
+}
+
+interface Risk extends Moment {
+	accounts: Account[];
+	fraud_labels: number;
+	legit_labels: number;
+	auc: number | null;
+}
+
+interface CaseSummary extends Block {
+	id: string;
+	kind: "ring" | "surge";
+	graph?: string;
+	open: boolean;
+	opened: string;
+	closed: string | null;
+	verdict: string;
+	score: number;
+	priority: number;
+	cut?: string[];
+}
+
+interface Case extends CaseSummary, Moment {
+	ring?: Ring;
+	surge?: Surge;
+	labelled: IDSet;
+	timeline: CaseEvent[];
+}
+
+interface Judgement {
+	verdict?: string;
+	note?: string;
+	by?: string;
+	at?: string;
+}
+
+interface CaseEvent extends Judgement {
+	kind: string;
+	time: string;
+	text: string;
+	silent?: boolean;
+}
+
+interface VerdictRequest {
+	case?: string;
+	vertex?: string;
+	verdict: string;
+	note: string;
+}
+
+interface VerdictReceipt extends Judgement {
+	labelled: IDSet;
+}
+
 interface Alert {
 	id: string;
 	kind: string;
 	seq: number;
 	time: string;
 	ring?: Ring;
+	surge?: Surge;
+	reason?: string;
 	joined?: IDSet;
 	left?: IDSet;
 	density?: number;
@@ -119,21 +202,35 @@ interface Status extends Moment {
 	checkpoint_seq: number;
 	checkpoint_time: string | null;
 	topic?: string;
-	partitions: { partition: number; offset: number; lag: number }[] | null;
+	partitions: { partition: number; offset: number; lag: number; lag_unknown?: boolean }[] | null;
+	fleet?: { name: string; members: { url: string }[]; graphs: FleetGraph[] };
+}
+
+interface FleetGraph {
+	name: string;
+	leader?: string;
+	holders: string[] | null;
+	ready: string[] | null;
 }
 
 /** Each route that the proxy passes on, and its answer. */
 interface Answers {
 	alerts: Moment & { alerts: Alert[] };
+	case: Case;
+	cases: Moment & { cases: CaseSummary[]; total: number; next?: string };
 	closest: Moment & Group & { k: number; distance: number };
 	community: Moment & Group;
 	densest: Core;
+	edges: Moment & { edge_list: Edge[]; total: number; next?: string };
 	forest: Moment & { count: number; nodes: ForestNode[] };
 	history: Moment & { snapshots: Snapshot[] };
 	influential: Moment & { communities: InfluentialCommunity[] };
+	labels: Moment & { labels: (Judgement & { case?: string })[] };
 	rings: Moment & { rings: Ring[] };
+	risk: Risk;
 	skyline: Moment & { pairs: [number, number][]; gamma: number };
 	status: Status;
+	surges: Moment & { surges: Surge[] };
 	vertex: Vertex;
 	xycore: Core;
 }
@@ -145,4 +242,6 @@ interface Findings {
 	alerts: Alert[];
 	core: Core | null;
 	rings: Ring[] | null;
+	surges: Surge[] | null;
+	risk: Risk | null;
 }

@@ -52,8 +52,9 @@ func openTab(t *testing.T, url string) *tab {
 			if err != nil {
 				return
 			}
-			// Chromium logs each refusal of the daemon too.
-			if (m.Type == chromedp.ConsoleError || m.Type == chromedp.ConsoleException) && !strings.Contains(m.URL, "/v1/") {
+			// Chromium logs each refusal of the daemon too, and each request that it denies a forger.
+			isExpected := strings.Contains(m.URL, "/v1/") || strings.Contains(m.URL, forgerPath)
+			if (m.Type == chromedp.ConsoleError || m.Type == chromedp.ConsoleException) && !isExpected {
 				t.Error("in the console:", m)
 			}
 		}
@@ -163,6 +164,21 @@ func (p *tab) enter(selector, text string) {
 	x, y := p.point(selector, "", 0.2)
 	p.do(chromedp.MouseClickXY(x, y, chromedp.ClickCount(3)))
 	p.press(text + "\r")
+}
+
+// paste puts text into a field, at its end.
+func (p *tab) paste(selector, text string) {
+	p.t.Helper()
+	p.do(chromedp.MouseClickXY(p.point(selector, "", 0.9)))
+	_, err := chromedp.Call(p.ctx, input.InsertText, input.InsertTextParams{Text: text})
+	must(p.t, err)
+}
+
+// choose picks a menu's option. A headless browser has no pop-up to click in.
+func (p *tab) choose(selector, value string) {
+	p.t.Helper()
+	p.point(selector, "", 0.5)
+	evaluate[bool](p, `(e => (e.value = %s, e.dispatchEvent(new Event("change", {bubbles: true}))))(document.querySelector(%s))`, value, selector)
 }
 
 // download clicks a button, and reads the CSV file that it saves.

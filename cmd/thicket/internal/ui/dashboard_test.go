@@ -13,6 +13,7 @@ import (
 
 func TestDashboard(t *testing.T) {
 	chromium(t)
+	t.Parallel()
 	s := newSite(t).start()
 	s.post(ordinary())
 	s.defraud()
@@ -30,7 +31,7 @@ func TestDashboard(t *testing.T) {
 func overviewShowsHealthAndHistory(p *tab) {
 	p.see("#state", "Live")
 	p.see("#health", "2,220 in all", "Checkpoint age", "Lag")
-	p.see("#spotlight", "Best ring", "20 × 10")
+	p.see("#spotlight", "First in line", "20 × 10", "Lockstep")
 	p.seeCount(".timeline .mark.bad", 1)
 
 	p.do(chromedp.MouseClickXY(p.point(".timeline", "", 0.5)))
@@ -47,12 +48,13 @@ func overviewShowsHealthAndHistory(p *tab) {
 	p.seeCount(".timeline .mark", 1)
 
 	p.click("#alerts .row", "Ring opened 20 × 10")
-	p.click("#picked a", "See it now")
-	p.see("h3", "Ring 1")
+	p.click("#picked a", "Open its case")
+	p.see("#case h2", "Ring of 20 sources and 10 targets")
 }
 
 func ringHasMatrixAndMembers(p *tab) {
 	p.click("nav a", "Rings")
+	p.see("h3", "Ring 1")
 	p.see(".evidence", "20 × 10", "100% of pairs")
 	p.seeCount(".matrix text.id", 30)
 	checkCells(p, 200)
@@ -96,7 +98,7 @@ func csvHoldsNoFormula(p *tab) {
 
 func idsStayText(p *tab) {
 	for _, shown := range []string{hostileID, formulaID, awkwardID, `bot\u{202e}01`} {
-		p.click("nav a", "Densest")
+		p.click("nav a", "Cores")
 		p.see(".evidence", "[10, 20]")
 		p.enter(".accounts input", shown[:6])
 		p.click("td a", shown)
@@ -129,6 +131,7 @@ func accountHasCommunities(p *tab) {
 }
 
 func indexesCanBeBrowsed(p *tab) {
+	p.click("nav a", "Cores")
 	p.click("nav a", "Influential")
 	p.enter("[name=k]", "10")
 	p.click(".row", "25 members")
@@ -161,7 +164,7 @@ func keyboardIsEnough(p *tab) {
 	p.press(kb.End + kb.ArrowLeft + kb.Enter)
 	p.see("#picked", "[4, 4]")
 
-	p.press("3")
+	p.press("6")
 	p.see("h2", "Densest core")
 	tabTo("[name=search]")
 	p.press(kb.End)
@@ -191,6 +194,7 @@ func themeFollowsSystemAndButton(p *tab) {
 
 func TestDashboardWaitsForItsDaemonAndForData(t *testing.T) {
 	chromium(t)
+	t.Parallel()
 	s := newSite(t)
 	url, stopDashboard := serveDashboard(t, s.Client)
 	p := openTab(t, url)
@@ -200,7 +204,8 @@ func TestDashboardWaitsForItsDaemonAndForData(t *testing.T) {
 	s.start()
 	p.see("#state", "Live")
 	for _, view := range [][2]string{
-		{"Rings", "No rings"}, {"Densest", "No such core"}, {"Influential", "No such community"},
+		{"Cases", "Nothing awaits a verdict"}, {"Risk", "No accounts"}, {"Rings", "No rings"}, {"Surges", "No surges"},
+		{"Cores", "No such core"}, {"Influential", "No such community"},
 		{"k-tree", "This tree is empty"}, {"Skyline", "No cores"}, {"Overview", "thicket send"},
 	} {
 		p.click("nav a", view[0])
@@ -208,9 +213,11 @@ func TestDashboardWaitsForItsDaemonAndForData(t *testing.T) {
 	}
 
 	s.post(ordinary())
-	p.see("#spotlight", "Densest core", "[4, 4]")
+	p.see("#riskiest li", "user")
+	p.see("#queue", "Nothing awaits a verdict")
 	s.defraud()
-	p.see("#spotlight", "Best ring")
+	p.see("#queue", "1 case", "Ring of 20 sources")
+	p.see("#spotlight", "20 × 10")
 	p.see("#alerts", "Ring opened")
 	p.see(".timeline text.end", "15") // the axis has grown to hold the new snapshot
 
@@ -227,6 +234,7 @@ const crowd = 100_000
 
 func TestDashboardStaysSmallWithAHugeCore(t *testing.T) {
 	chromium(t)
+	t.Parallel()
 	engine := engineOf(t, block(names("fan", crowd), []string{"star"}, 0)...)
 	url, _ := serveDashboard(t, querysock.NewHandler(engine, querysock.Options{}).Client())
 	p := openTab(t, url+"#densest")
@@ -252,14 +260,17 @@ func checkSmall(p *tab) {
 
 func TestDashboardSaysWhichIndexIsMissing(t *testing.T) {
 	chromium(t)
+	t.Parallel()
 	s := newSite(t)
 	s.config.Engine.Indexes, s.config.DetectRings = maintain.Densest, false
 	s.start().post(ordinary())
 	url, _ := serveDashboard(t, s.Client)
 	p := openTab(t, url)
-	p.see("#spotlight", "[4, 4]")
 	p.see(".timeline", "")
-	for _, view := range []string{"Rings", "Influential", "k-tree"} {
+	for _, view := range []string{"Risk", "Rings", "Surges", "Influential", "k-tree"} {
+		if view == "Influential" {
+			p.click("nav a", "Cores")
+		}
 		p.click("nav a", view)
 		p.see("h2", view)
 		p.see(".empty", "This daemon does not keep that")

@@ -1,13 +1,13 @@
 package ui
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -22,6 +22,7 @@ const (
 	formulaID = `=1+2,"3"`
 	hiddenID  = "bot\u202e01"
 	awkwardID = "+1 555 & #é?%41"
+	boughtID  = `<img src=y onerror="document.title='owned'">#?id=1&graph=2`
 	epoch     = 1_700_000_000 // 2023-11-14 22:13:20 UTC
 	patience  = 3 * time.Minute
 )
@@ -86,6 +87,17 @@ func ordinary() []edge {
 // fraud is a ring of 20 × 10, an hour later.
 func fraud() []edge { return block(bots, shops, 7200) }
 
+const boughtFans = 150 // too few for their star to be the densest core
+
+// purchase is a surge of new accounts on one target, after an hour in which the old users come back.
+func purchase() (edges []edge) {
+	random, users := rand.New(rand.NewPCG(2, 2)), names("user", 2000)
+	for i := range 3000 {
+		edges = append(edges, edge{users[i%len(users)], users[random.IntN(len(users))], 7500 + int64(i)})
+	}
+	return append(edges, block(names("fan", boughtFans), []string{boughtID}, 10800)...)
+}
+
 func engineOf(t *testing.T, edges ...edge) *maintain.Engine {
 	engine, err := maintain.New(maintain.Config{Indexes: maintain.AllIndexes})
 	must(t, err)
@@ -111,7 +123,7 @@ func newSite(t *testing.T) *site {
 	t.Cleanup(func() { _ = os.RemoveAll(folder) })
 	config := daemon.Config{
 		Data: filepath.Join(folder, "data"), Socket: filepath.Join(folder, "sock"),
-		Engine:      maintain.Config{Indexes: maintain.AllIndexes},
+		Engine:      maintain.Config{Indexes: maintain.AllIndexes, Window: 24 * time.Hour},
 		DetectRings: true, RingsCPU: 1,
 	}
 	return &site{Client: querysock.NewClient(config.Socket), t: t, config: config}
@@ -144,14 +156,24 @@ func inBackground(t *testing.T, run func(context.Context) error) (stop func()) {
 	return stop
 }
 
-// post returns once the densest core that the edges make is in the history.
-func (s *site) post(edges []edge) {
-	var lines bytes.Buffer
+func updatesOf(t *testing.T, edges []edge) (lines []string) {
 	for _, e := range edges {
-		must(s.t, json.NewEncoder(&lines).Encode(map[string]any{"src": e.src, "dst": e.dst, "time": epoch + e.second}))
+		line, err := json.Marshal(map[string]any{"src": e.src, "dst": e.dst, "time": epoch + e.second})
+		must(t, err)
+		lines = append(lines, string(line))
 	}
-	receipt, err := s.Updates(s.t.Context(), &lines)
+	return lines
+}
+
+func (s *site) send(edges []edge) querysock.Receipt {
+	receipt, err := s.Updates(s.t.Context(), strings.NewReader(strings.Join(updatesOf(s.t, edges), "\n")))
 	must(s.t, err)
+	return receipt
+}
+
+// post returns once the new densest core that the edges make is in the history.
+func (s *site) post(edges []edge) {
+	receipt := s.send(edges)
 	eventually(s.t, "the history is up to date", func() bool {
 		history, err := s.History(s.t.Context(), querysock.HistoryQuery{Span: querysock.Span{Count: 1}})
 		return err == nil && len(history.Snapshots) == 1 && history.Snapshots[0].Seq == receipt.Seq
@@ -161,11 +183,35 @@ func (s *site) post(edges []edge) {
 // defraud posts the ring, and waits for its alert.
 func (s *site) defraud() {
 	s.post(fraud())
-	eventually(s.t, "the ring is announced", func() bool {
-		alerts, err := s.Alerts(s.t.Context(), querysock.AlertsQuery{})
-		n := len(alerts.Alerts)
-		return err == nil && n > 0 && alerts.Alerts[n-1].Ring.Edges == len(fraud())
+	s.caseOf(bots[0], len(fraud()))
+}
+
+// buy posts the surge, and waits for its alert.
+func (s *site) buy() {
+	s.send(purchase())
+	s.caseOf(boughtID, boughtFans)
+}
+
+// caseOf waits until an account's latest case has so many edges.
+func (s *site) caseOf(vertex string, edges int) (found querysock.CaseSummary) {
+	eventually(s.t, "there is a case of "+vertex, func() bool {
+		answer, err := s.Cases(s.t.Context(), querysock.CasesQuery{Vertex: vertex})
+		if err == nil && len(answer.Cases) > 0 {
+			found = answer.Cases[0]
+		}
+		return found.Edges == edges
 	})
+	return found
+}
+
+// labelOf returns the verdict that holds for an account, which is empty if there is none.
+func (s *site) labelOf(vertex string) querysock.Label {
+	answer, err := s.Labels(s.t.Context(), querysock.LabelsQuery{Vertex: vertex})
+	must(s.t, err)
+	if len(answer.Labels) == 0 {
+		return querysock.Label{}
+	}
+	return answer.Labels[0]
 }
 
 func serveDashboard(t *testing.T, client *querysock.Client) (url string, stop func()) {

@@ -12,8 +12,9 @@ import (
 const (
 	maxSnapshots  = 2000
 	idsInSnapshot = 100 // of each side
-	maxRings      = 100
-	maxDrawnEdges = 250_000 // of the core, and of all rings together
+	maxListed     = 100 // of rings, and of surges
+	maxRisky      = 1000
+	maxDrawnEdges = 250_000 // of the core, of all rings together, and of all surges
 )
 
 // Report gathers a replay's timeline, and writes it as one page that needs nothing else.
@@ -77,8 +78,10 @@ type findings struct {
 	Status    querysock.Status  `json:"status"`
 	Snapshots []querysock.Core  `json:"snapshots"`
 	Alerts    []querysock.Alert `json:"alerts"`
-	Core      *querysock.Core   `json:"core"`  // nil if it is not kept
-	Rings     []querysock.Ring  `json:"rings"` // nil if they are not detected
+	Core      *querysock.Core   `json:"core"`   // nil if it is not kept
+	Rings     []querysock.Ring  `json:"rings"`  // nil if they are not detected
+	Surges    []querysock.Surge `json:"surges"` // the same
+	Risk      *querysock.Risk   `json:"risk"`   // the same
 }
 
 // gather adds the graph's last state, which client answers from.
@@ -93,8 +96,17 @@ func (r *Report) gather(ctx context.Context, client *querysock.Client) (f findin
 	if last := len(f.Snapshots) - 1; last >= 0 && f.Core != nil && f.Snapshots[last].Seq < f.Core.Seq {
 		f.Snapshots = append(f.Snapshots, summary(*f.Core)) // the timeline ends where the replay does
 	}
-	f.Rings, err = lastRings(ctx, client)
-	return f, err
+	if f.Rings, err = lastRings(ctx, client); err != nil {
+		return f, err
+	}
+	if f.Surges, err = lastSurges(ctx, client); err != nil {
+		return f, err
+	}
+	risk, err := client.Risk(ctx, querysock.RiskQuery{Top: maxRisky})
+	if err == nil {
+		f.Risk = &risk
+	}
+	return f, unlessNotKept(err)
 }
 
 func lastCore(ctx context.Context, client *querysock.Client) (*querysock.Core, error) {
@@ -110,21 +122,37 @@ func lastCore(ctx context.Context, client *querysock.Client) (*querysock.Core, e
 	return &core, nil
 }
 
-// lastRings lists the edges of the best rings, as far as maxDrawnEdges goes.
 func lastRings(ctx context.Context, client *querysock.Client) ([]querysock.Ring, error) {
-	all, err := client.Rings(ctx, querysock.RingsQuery{Top: maxRings, Listing: querysock.Listing{Limit: querysock.All}})
+	list := func(top int, listing querysock.Listing) ([]querysock.Ring, error) {
+		answer, err := client.Rings(ctx, querysock.RingsQuery{Top: top, Listing: listing})
+		return answer.Rings, err
+	}
+	return listAndDraw(list, func(r querysock.Ring) int { return r.Edges })
+}
+
+func lastSurges(ctx context.Context, client *querysock.Client) ([]querysock.Surge, error) {
+	list := func(top int, listing querysock.Listing) ([]querysock.Surge, error) {
+		answer, err := client.Surges(ctx, querysock.SurgesQuery{Top: top, Listing: listing})
+		return answer.Surges, err
+	}
+	return listAndDraw(list, func(s querysock.Surge) int { return s.Sources.Size })
+}
+
+// listAndDraw lists rings or surges, with the edges of the best, as far as maxDrawnEdges goes.
+func listAndDraw[T any](list func(top int, listing querysock.Listing) ([]T, error), edgesOf func(T) int) ([]T, error) {
+	all, err := list(maxListed, querysock.Listing{Limit: querysock.All})
 	if err != nil {
 		return nil, unlessNotKept(err)
 	}
 	drawn := 0
-	for edges := 0; drawn < len(all.Rings) && edges+all.Rings[drawn].Edges <= maxDrawnEdges; drawn++ {
-		edges += all.Rings[drawn].Edges
+	for edges := 0; drawn < len(all) && edges+edgesOf(all[drawn]) <= maxDrawnEdges; drawn++ {
+		edges += edgesOf(all[drawn])
 	}
 	if drawn == 0 {
-		return all.Rings, nil
+		return all, nil
 	}
-	best, err := client.Rings(ctx, querysock.RingsQuery{Top: drawn, Listing: querysock.Listing{Limit: querysock.All, EdgeList: true}})
-	return slices.Concat(best.Rings, all.Rings[drawn:]), err
+	best, err := list(drawn, querysock.Listing{Limit: querysock.All, EdgeList: true})
+	return slices.Concat(best, all[drawn:]), err
 }
 
 func unlessNotKept(err error) error {

@@ -80,7 +80,7 @@ type roster struct {
 	Sources, Targets querysock.Set
 }
 
-// rosters has the last core, the last rings, and each earlier ring as of its last alert.
+// rosters has the last core, the last rings and surges, and each earlier one as of its last alert.
 func rosters(found findings) (all []roster) {
 	if core := found.Core; core != nil && core.Edges > 0 {
 		all = append(all, roster{"Densest core", core.Sources, core.Targets})
@@ -90,13 +90,28 @@ func rosters(found findings) (all []roster) {
 		listed[ring.ID] = true
 		all = append(all, roster{fmt.Sprintf("Ring %d %s", i+1, ring.ID), ring.Sources, ring.Targets})
 	}
+	for i, surge := range found.Surges {
+		if surge.Kind != "burst" && !surge.InRing { // whose sources are ordinary, or listed with their ring
+			listed[surge.ID] = true
+			all = append(all, surgeRoster(fmt.Sprintf("Surge %d %s", i+1, surge.ID), surge))
+		}
+	}
 	for _, alert := range slices.Backward(found.Alerts) {
-		if ring := alert.Ring; ring != nil && !listed[ring.ID] {
+		asOf := ", as of " + alert.Time.UTC().Format(time.DateTime) + " UTC"
+		switch ring, surge := alert.Ring, alert.Surge; {
+		case ring != nil && !listed[ring.ID]:
 			listed[ring.ID] = true
-			all = append(all, roster{ring.ID + ", as of " + alert.Time.UTC().Format(time.DateTime) + " UTC", ring.Sources, ring.Targets})
+			all = append(all, roster{ring.ID + asOf, ring.Sources, ring.Targets})
+		case surge != nil && !listed[surge.ID]:
+			listed[surge.ID] = true
+			all = append(all, surgeRoster(surge.ID+asOf, *surge))
 		}
 	}
 	return all
+}
+
+func surgeRoster(name string, surge querysock.Surge) roster {
+	return roster{name, surge.Sources, querysock.NewSet([]string{surge.Target}, querysock.All)}
 }
 
 // markup escapes no more than an element's text needs. A template would also

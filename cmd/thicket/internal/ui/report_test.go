@@ -20,16 +20,17 @@ func write(t *testing.T, r *Report, client *querysock.Client) (url, text string)
 	return "file://" + path, string(page)
 }
 
-// fraudReport has two snapshots, and the ring's alert.
+// fraudReport has three snapshots, and the alerts of the ring and the surge.
 func fraudReport(t *testing.T) (url, text string) {
-	s, r := newSite(t).start(), NewReport(hostileID)
-	for _, feed := range []func(){func() { s.post(ordinary()) }, s.defraud} {
+	s, r, added := newSite(t).start(), NewReport(hostileID), 0
+	for _, feed := range []func(){func() { s.post(ordinary()) }, s.defraud, s.buy} {
 		feed()
 		core, err := s.Densest(t.Context(), querysock.DensestQuery{})
 		must(t, err)
 		alerts, err := s.Alerts(t.Context(), querysock.AlertsQuery{})
 		must(t, err)
-		r.Add(core, alerts.Alerts)
+		r.Add(core, alerts.Alerts[added:])
+		added = len(alerts.Alerts)
 	}
 	return write(t, r, s.Client)
 }
@@ -41,20 +42,24 @@ func TestReportListsMembersAsPlainText(t *testing.T) {
 			t.Errorf("%s has %d lines, want one in the core and one in the ring", id, n)
 		}
 	}
+	if n := strings.Count(text, "\nfan149\n"); n != 1 {
+		t.Errorf("a surge's source has %d lines", n)
+	}
 	if strings.Contains(text, "<img") || strings.Count(text, "</script>") != 2 {
 		t.Error("an ID has become markup")
 	}
 }
 
-func TestReportListsARingThatHasClosedOnce(t *testing.T) {
+func TestReportListsWhatHasClosedOnce(t *testing.T) {
 	r := NewReport("")
 	for _, ids := range [][]string{{"early"}, {"late"}} {
 		ring := querysock.Ring{ID: "ring-1", Sources: querysock.Set{Size: 3, IDs: ids}}
-		r.Add(querysock.Core{}, []querysock.Alert{{Ring: &ring}})
+		surge := querysock.Surge{ID: "surge-1", Sources: ring.Sources, Target: "star"}
+		r.Add(querysock.Core{}, []querysock.Alert{{Ring: &ring}, {Surge: &surge}})
 	}
 	_, text := write(t, r, querysock.NewHandler(engineOf(t), querysock.Options{}).Client())
-	if !strings.Contains(text, "\nlate\n… and 2 more\n") || strings.Contains(text, "\nearly\n") {
-		t.Error("the ring is not listed as of its last alert")
+	if strings.Count(text, "\nlate\n… and 2 more\n") != 2 || strings.Contains(text, "\nearly\n") {
+		t.Error("the ring and the surge are not each listed as of their last alert")
 	}
 }
 
@@ -84,11 +89,19 @@ func TestLongTimelineIsThinnedAndKeepsItsPeaks(t *testing.T) {
 
 func TestReportInABrowser(t *testing.T) {
 	chromium(t)
+	t.Parallel()
 	url, _ := fraudReport(t)
 	p := openTab(t, url)
 	p.see("h1", hostileID)
-	p.see(".tiles", "2,220", "Peak density 14.1")
-	p.do(chromedp.MouseClickXY(p.point(".timeline", "", 0.5)))
+	p.see(".tiles", "5,370", "Peak density 14.1", "1 for a new ring, 1 for a surge")
+	p.click("#caught .row", "Ring of 20 sources")
+	p.see("#caught", "200 edges run from its sources", "Lockstep", hostileID)
+	p.click("#caught .row", "Surge of 150 sources on "+boughtID)
+	p.see("#caught", "150 of them had only just appeared")
+	p.see("#surges", "Surge on "+boughtID, "1–15 of 150", "Edges in each")
+	p.enter("#risk .accounts input", "</script")
+	p.see("#risk", hostileID, "100% of its edges are in a ring")
+	p.do(chromedp.MouseClickXY(p.point(".timeline", "", 0.3)))
 	p.see("#picked", "[4, 4]", "pal03")
 	p.click("#alerts .row", "Ring opened")
 	p.see("#picked", "200 edges", hostileID)

@@ -7,7 +7,7 @@ import { frame, key, legend } from "./frame.js";
 import { arrange, tally } from "./grid.js";
 
 // In pixels.
-const [LEAST_CELL, LABELLED_CELL, GREATEST_CELL, LEAST_SIDE] = [2, 10, 28, 80];
+const [LEAST_CELL, LABELLED_CELL, WIDEST_CELL, TALLEST_CELL, LEAST_SIDE] = [2, 10, 44, 28, 80];
 const [LETTER_WIDTH, TITLE, MARGIN, MARGIN_GAP] = [6.1, 22, 44, 6];
 
 const [LABEL_LETTERS, AGES, SHADES] = [16, 5, 4];
@@ -74,9 +74,9 @@ function fit(arranged, width, height) {
 	const left = TITLE + (sources.ids.length * LABELLED_CELL <= height ? labelWidth(sources.ids) : 0);
 	const room = Math.max(LEAST_SIDE, width - left);
 	const grid = tally(arranged, Math.floor(height / LEAST_CELL), Math.floor(room / LEAST_CELL));
-	/** @param {number} cells @param {number} pixels */
-	const size = (cells, pixels) => Math.min(Math.max(GREATEST_CELL, LEAST_SIDE / cells), pixels / cells);
-	const [w, h] = [size(grid.columns.length, room), size(grid.rows.length, height)];
+	/** @param {number} cells @param {number} pixels @param {number} most */
+	const size = (cells, pixels, most) => Math.min(Math.max(most, LEAST_SIDE / cells), pixels / cells);
+	const [w, h] = [size(grid.columns.length, room, WIDEST_CELL), size(grid.rows.length, height, TALLEST_CELL)];
 	return { grid, place: { left, top: TITLE + (w >= LABELLED_CELL ? labelWidth(targets.ids) : 0), w, h } };
 }
 

@@ -45,7 +45,10 @@ function build(element, attributes, children) {
  * @param {...(Child | Child[])} children
  */
 export function fill(element, ...children) {
-	element.replaceChildren(.../** @type {(Node | string)[]} */ (children.flat().filter(Boolean)));
+	const nodes = /** @type {(Node | string)[]} */ (children.flat().filter(Boolean));
+	// Putting back an only child would take the focus out of it.
+	if (nodes.length === 1 && element.childNodes.length === 1 && element.firstChild === nodes[0]) return element;
+	element.replaceChildren(...nodes);
 	return element;
 }
 

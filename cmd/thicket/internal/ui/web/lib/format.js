@@ -33,6 +33,16 @@ export function moment(time) {
 	return new Date(time).toISOString().slice(0, 19).replace("T", " ");
 }
 
+/** @param {string} time */
+export function minute(time) {
+	return moment(time).slice(0, -3);
+}
+
+/** @param {string} from @param {string} until */
+export function span(from, until) {
+	return duration((Date.parse(until) - Date.parse(from)) / 1000);
+}
+
 /** @param {number} seconds */
 export function duration(seconds) {
 	if (seconds < 120) return `${number(Math.round(seconds))} s`;

@@ -1,6 +1,8 @@
 // Follows the daemon's status, and works out its rate.
 
+import { chosenGraph } from "./address.js";
 import { ask, poll, Refusal } from "./api.js";
+import { session } from "./session.js";
 
 const RATES_KEPT = 60;
 const RATE_OVER = 4; // readings, to even out batches
@@ -14,16 +16,33 @@ class Pulse extends EventTarget {
 	trouble;
 	/** @type {number[]} updates a second, oldest first */
 	rates = [];
+	/** The graph and the token of the last reading. */
+	graph = "";
+	token = "";
 	/** @type {{seq: number, at: number}[]} */
 	#readings = [];
 
 	start() {
-		const read = () => ask("status", {}, AbortSignal.timeout(PATIENCE)).then(this.#succeed, this.#fail);
-		poll(new AbortController().signal, read, reportError, 2000);
+		// A token that was refused is not tried again.
+		const isStuck = () => this.trouble?.code === "signed_out" && this.token === session.token;
+		poll(new AbortController().signal, async () => isStuck() || this.read(), reportError, [1000, 2000]);
+	}
+
+	async read() {
+		const [graph, token] = [chosenGraph(), session.token];
+		const reading = await ask("status", {}, AbortSignal.timeout(PATIENCE)).catch((error) =>
+			error instanceof Refusal ? error : new Refusal("no_daemon", "It has not answered for 10 seconds."),
+		);
+		if (graph !== chosenGraph() || token !== session.token) return;
+		if (reading instanceof Refusal || graph !== this.graph) [this.#readings, this.rates] = [[], []];
+		[this.graph, this.token] = [graph, token];
+		if (reading instanceof Refusal) this.trouble = reading;
+		else this.#take(reading);
+		this.dispatchEvent(new Event("beat"));
 	}
 
 	/** @param {Status} status */
-	#succeed = (status) => {
+	#take(status) {
 		const now = { seq: status.seq, at: performance.now() };
 		const [then] = this.#readings;
 		if (then) {
@@ -33,16 +52,7 @@ class Pulse extends EventTarget {
 		this.#readings = [...this.#readings, now].slice(-RATE_OVER);
 		this.status = status;
 		this.trouble = undefined;
-		this.dispatchEvent(new Event("beat"));
-	};
-
-	/** @param {unknown} error */
-	#fail = (error) => {
-		this.trouble = error instanceof Refusal ? error : new Refusal("no_daemon", "It has not answered for 10 seconds.");
-		this.#readings = [];
-		this.rates = [];
-		this.dispatchEvent(new Event("beat"));
-	};
+	}
 }
 
 export const pulse = new Pulse();

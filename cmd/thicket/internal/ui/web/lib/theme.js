@@ -1,5 +1,7 @@
 // Lets the user overrule the system's choice of light or dark.
 
+import { storage } from "./storage.js";
+
 /** @param {HTMLElement} button */
 export function offerTheme(button) {
 	const root = document.documentElement;
@@ -18,13 +20,4 @@ export function offerTheme(button) {
 	label();
 	button.title = "Switch the theme";
 	button.hidden = false;
-}
-
-/** A report in a sandboxed frame has no storage. */
-function storage() {
-	try {
-		return localStorage;
-	} catch {
-		return undefined;
-	}
 }

@@ -4,9 +4,9 @@ import { Timeline } from "../charts/timeline.js";
 import { el, fill } from "../lib/dom.js";
 import { count, moment, number } from "../lib/format.js";
 import { accountLink } from "./account.js";
-import { alertRow, alertText } from "./alerts.js";
+import { alertPanel, alertRow, alertText, findingOf } from "./alerts.js";
 import { card, empty } from "./card.js";
-import { coreEvidence, ringEvidence } from "./evidence.js";
+import { coreEvidence } from "./evidence.js";
 import { blockMembers } from "./members.js";
 import { slot } from "./slot.js";
 
@@ -18,7 +18,7 @@ const NAMED = 12; // of the accounts that joined or left
  * @typedef {object} Archive gives the members of what the timeline has only a summary of
  * @property {(time: string, signal: AbortSignal) => Promise<Core | undefined>} snapshotAt
  * @property {(alert: Alert, signal: AbortSignal) => Promise<Alert>} whole
- * @property {(ring: Ring) => Child} [ringLink]
+ * @property {(id: string) => Child} [caseLink]
  */
 
 /** @param {Archive} archive @param {AbortSignal} signal */
@@ -60,26 +60,26 @@ export function activity(archive, signal) {
 
 	/** @param {Alert} summary */
 	function openAlert(summary) {
-		if (!summary.ring) return openSnapshot(summary.time);
+		const id = findingOf(summary)?.id;
+		if (!id) return openSnapshot(summary.time);
 		picked.load(async (signal) => {
 			const alert = await archive.whole(summary, signal);
-			const ring = /** @type {Ring} */ (alert.ring);
-			const body = el("div", { class: "aside" }, ringEvidence(ring), blockMembers(ring, ring.id ?? "ring"));
-			const title = `${alertText(alert).title}: ${ring.id}`;
+			const title = `${alertText(alert).title}: ${id}`;
 			return pickedCard(
 				alert.time,
 				title,
-				[alert.kind !== "ring_closed" && archive.ringLink?.(ring)],
+				[archive.caseLink?.(id)],
 				change("Joined", alert.joined),
 				change("Left", alert.left),
-				body,
+				alertPanel(alert),
 			);
 		});
 	}
 
 	/** @param {Alert[]} alerts oldest first */
 	function list(alerts) {
-		if (alerts.length === 0) fill(alertList, empty("No alerts", "A ring that opens, grows or closes raises one."));
+		if (alerts.length === 0)
+			fill(alertList, empty("No alerts", "A ring or a surge that opens, grows or closes raises one."));
 		else if (alertRows.size === 0) fill(alertList);
 		for (const alert of alerts.filter(({ id }) => !alertRows.has(id))) {
 			const row = alertRow(alert, () => openAlert(alert));

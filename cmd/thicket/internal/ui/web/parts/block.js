@@ -3,7 +3,7 @@
 import { matrix } from "../charts/matrix.js";
 import { el } from "../lib/dom.js";
 import { count, number, shape } from "../lib/format.js";
-import { empty } from "./card.js";
+import { badge, empty } from "./card.js";
 import { coreEvidence, ringEvidence } from "./evidence.js";
 import { blockMembers } from "./members.js";
 
@@ -37,7 +37,7 @@ export function ringRow(ring, index) {
 		el(
 			"span",
 			{},
-			el("b", {}, shape(ring)),
+			el("b", {}, shape(ring), " ", ring.standing && badge("standing", "calm")),
 			el("small", {}, `score ${number(ring.score)} · lift ${number(ring.lift)}×`),
 		),
 	];
@@ -45,5 +45,6 @@ export function ringRow(ring, index) {
 
 /** @param {Ring} ring @param {number} index */
 export function ringHeading(ring, index) {
-	return el("h3", {}, `Ring ${index + 1} `, el("small", {}, ring.id));
+	const standing = ring.standing && badge("one of the site's standing groups, not a campaign", "calm");
+	return el("h3", {}, `Ring ${index + 1} `, el("small", {}, ring.id), " ", standing);
 }

@@ -54,6 +54,11 @@ export function figures(kind, ...entries) {
 	return el("dl", { class: kind }, entries);
 }
 
+/** @param {string} text @param {string} tone the class that colours it */
+export function badge(text, tone) {
+	return el("span", { class: `badge ${tone}` }, text);
+}
+
 /** @param {number} share from 0 to 1 */
 export function meter(share) {
 	const bar = el("i");

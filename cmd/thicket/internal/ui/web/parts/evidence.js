@@ -1,6 +1,6 @@
-// The figures that say how unusual a ring or a core is.
+// The figures that say how unusual a ring, a surge or a core is.
 
-import { count, duration, moment, number, percent, shape } from "../lib/format.js";
+import { count, minute, number, percent, shape, span } from "../lib/format.js";
 import { figure, figures } from "./card.js";
 
 /**
@@ -13,19 +13,13 @@ export function isTimed(ring) {
 
 /** @param {Ring} ring */
 export function ringEvidence(ring) {
-	const seconds = (/** @type {string} */ from, /** @type {string} */ to) => (Date.parse(to) - Date.parse(from)) / 1000;
-	const minute = (/** @type {string} */ time) => moment(time).slice(0, -3);
 	return figures(
 		"evidence",
 		figure("Score", number(ring.score), "log-odds against chance"),
 		figure("Lift", `${number(ring.lift)}×`, `${count(ring.edges, "edge")}, ${number(ring.expected_edges)} expected`),
 		fullness(ring),
 		isTimed(ring) &&
-			figure(
-				"80% of edges within",
-				duration(seconds(ring.busy_from, ring.busy_until)),
-				`from ${minute(ring.busy_from)}`,
-			),
+			figure("Lockstep", ring.lockstep.toFixed(1), `80% within ${span(ring.busy_from, ring.busy_until)}`),
 		isTimed(ring) &&
 			figure(
 				"New accounts",
@@ -33,6 +27,31 @@ export function ringEvidence(ring) {
 				`since ${minute(ring.new_since)}`,
 			),
 	);
+}
+
+/** @param {Surge} surge */
+export function surgeEvidence({ kind, score, sources, edges, usual, from, until, new_sources: fresh }) {
+	return figures(
+		"evidence",
+		figure("Score", number(score), "log-odds against chance"),
+		figure(
+			"Sources gained",
+			number(edges),
+			kind === "burst" ? `${number(usual)} would be usual` : kind === "idle" && `${number(fresh)} of them new`,
+		),
+		kind !== "burst" &&
+			figure(
+				kind === "new" ? "New accounts" : "Idle accounts",
+				number(sources.size),
+				`${number(usual)} would be usual`,
+			),
+		figure("Within", span(from, until), `from ${minute(from)}`),
+	);
+}
+
+/** @param {{ring?: Ring, surge?: Surge}} finding */
+export function findingEvidence({ ring, surge }) {
+	return ring ? ringEvidence(ring) : surge && surgeEvidence(surge);
 }
 
 /** @param {Core} core */
@@ -51,5 +70,5 @@ export function coreEvidence(core) {
 /** @param {Block} block */
 function fullness(block) {
 	const share = block.edges / (block.sources.size * block.targets.size);
-	return figure("Sources × targets", shape(block), `${percent(share)} of pairs have an edge`);
+	return figure("Sources × targets", shape(block), `${percent(share)} of pairs linked`);
 }

@@ -9,9 +9,9 @@ import { blockPanel } from "./block.js";
 import { empty } from "./card.js";
 import { groupMembers } from "./members.js";
 
-/** @import { Query } from "../lib/api.js" */
+/** @import { Query } from "../lib/address.js" */
 /** @import { Child } from "../lib/dom.js" */
-/** @typedef {ReturnType<typeof import("./slot.js").slot>} Slot */
+/** @import { Slot } from "./slot.js" */
 
 /** A community with more members is listed, and drawn only if the user asks. */
 const MAX_MEMBERS = 2000;

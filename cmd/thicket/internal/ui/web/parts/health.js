@@ -34,6 +34,8 @@ export function clock({ time, window_seconds: window }) {
 function lag({ topic, partitions }) {
 	if (!topic) return figure("Lag", "–", "fed over the socket");
 	if (!partitions?.length) return figure("Lag", "–", `waiting for ${topic}`);
+	if (partitions.some((partition) => partition.lag_unknown))
+		return figure("Lag", "unknown", "a broker cannot be asked");
 	const behind = partitions.reduce((sum, partition) => sum + partition.lag, 0);
 	return figure("Lag, in records", number(behind), `${topic}, ${count(partitions.length, "partition")}`);
 }

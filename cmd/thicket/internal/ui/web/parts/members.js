@@ -1,8 +1,8 @@
-// The members of a block or a community, as a table and as CSV files.
+// The members of a block, a surge, a case or a community, as a table and as CSV files.
 
 import { csvButton } from "../lib/csv.js";
 import { el } from "../lib/dom.js";
-import { number, percent, side } from "../lib/format.js";
+import { moment, number, percent, side } from "../lib/format.js";
 import { meter } from "./card.js";
 import { isTimed } from "./evidence.js";
 import { accountTable } from "./table.js";
@@ -62,6 +62,44 @@ export function blockMembers(block, name) {
 	return listing(table, name, csv, block.edge_list, [block.sources, block.targets]);
 }
 
+/** @param {Surge} surge */
+export function surgeMembers({ id, sources, edge_list: edges }) {
+	const times = new Map(edges?.map(({ src, time }) => [src, time]));
+	const rows = sources.ids.map((id) => ({ id, time: times.get(id) ?? "" }));
+	/** @type {Column<{id: string, time: string}>} */
+	const came = { title: "Came, UTC", value: ({ time }) => time && moment(time) };
+	const csv = () => [["account", "time"], ...rows.map(({ id, time }) => [id, time])];
+	return listing(accountTable(rows, edges ? [came] : [], "Source"), id ?? "surge", csv, edges, [sources]);
+}
+
+/** @param {Case} found with all its IDs @param {(id: string) => Node} riskOf */
+export function caseMembers(found, riskOf) {
+	const rows = membersOf(found.sources.ids, found.targets.ids, found.edge_list);
+	const labelled = new Set(found.labelled.ids);
+	const atPeak = new Map(found.ring?.members?.map((member) => [member.id, member]));
+	/** @type {Column<Member>} */
+	const share = {
+		title: "Share of its edges",
+		value: ({ id }) => atPeak.get(id)?.share ?? -1,
+		show({ id }) {
+			const member = atPeak.get(id);
+			return member ? [member.new && el("mark", {}, "new"), " ", percent(member.share), meter(member.share)] : "–";
+		},
+	};
+	const table = accountTable(rows, [
+		{ title: "Side", value: side },
+		{ title: "Edges here", value: (member) => member.in + member.out },
+		...(atPeak.size > 0 ? [share] : []),
+		{ title: "Verdict applies", value: ({ id }) => (labelled.has(id) ? "yes" : "no") },
+		{ title: "Risk now", show: ({ id }) => riskOf(id) },
+	]);
+	const csv = () => [
+		["account", "side", "out", "in", "verdict_applies"],
+		...rows.map((member) => [member.id, side(member), member.out, member.in, labelled.has(member.id)]),
+	];
+	return listing(table, found.id, csv, found.edge_list, []);
+}
+
 /** @param {Group} group @param {string} name for its files */
 export function groupMembers({ members, edge_list: edges }, name) {
 	const rows = membersOf(members.ids, [], edges);
@@ -99,8 +137,8 @@ function membersOf(sources, targets, edges = []) {
 function listing(table, name, csv, edges, sets) {
 	const cut = sets.find((set) => set.ids.length < set.size);
 	const edgeRows = () => [
-		["source", "target", "time", "weight"],
-		...(edges ?? []).map((e) => [e.src, e.dst, e.time, e.weight]),
+		["source", "target", "time", "weight", "given_weight"],
+		...(edges ?? []).map((e) => [e.src, e.dst, e.time, e.weight, e.given_weight]),
 	];
 	return el(
 		"div",

@@ -5,6 +5,7 @@ import { el, fill } from "../lib/dom.js";
 import { empty } from "./card.js";
 
 /** @import { Child } from "../lib/dom.js" */
+/** @typedef {ReturnType<typeof slot>} Slot */
 
 /** @type {Record<string, string>} */
 const TITLES = {
@@ -12,8 +13,11 @@ const TITLES = {
 	no_daemon: "The daemon is not answering",
 	no_dashboard: "The dashboard has stopped",
 	overloaded: "The daemon is busy",
+	signed_out: "You are signed out",
 	timeout: "That took too long",
 	too_large: "The answer is too large",
+	unauthorized: "The daemon refuses this dashboard's token",
+	unknown_case: "No such case",
 	unknown_vertex: "No such account",
 	unready: "The daemon is not ready",
 	wrong_mode: "This daemon does not keep that",

@@ -1,4 +1,4 @@
-// A table of accounts that can be filtered and sorted. It holds one page at a time, so any number of rows is quick.
+// Tables. One of accounts can be filtered and sorted, and holds one page at a time, so any number of rows is quick.
 
 import { el, fill } from "../lib/dom.js";
 import { number, visible } from "../lib/format.js";
@@ -12,7 +12,7 @@ const PAGE = 15;
  * @template Row
  * @typedef {object} Column
  * @property {string} title
- * @property {(row: Row) => string | number} value to sort by; numbers sort greatest first
+ * @property {(row: Row) => string | number} [value] to sort by, if it can be; numbers sort greatest first
  * @property {(row: Row) => Child | Child[]} [show]
  */
 
@@ -25,7 +25,7 @@ const PAGE = 15;
 export function accountTable(rows, others, title = "Account") {
 	/** @type {Column<Row>[]} */
 	const columns = [{ title, value: (row) => row.id, show: (row) => accountLink(row.id) }, ...others];
-	const isNumeric = columns.map((column) => rows.length > 0 && typeof column.value(rows[0]) === "number");
+	const isNumeric = columns.map((column) => rows.length > 0 && typeof column.value?.(rows[0]) === "number");
 	let [sorted, shown, first] = [rows, rows, 0];
 
 	const body = el("tbody");
@@ -38,11 +38,11 @@ export function accountTable(rows, others, title = "Account") {
 	});
 	const previous = el("button", { type: "button", click: () => turnTo(first - PAGE) }, "Previous");
 	const next = el("button", { type: "button", click: () => turnTo(first + PAGE) }, "Next");
-	const heads = columns.map(({ title }, i) =>
+	const heads = columns.map(({ title, value }, i) =>
 		el(
 			"th",
 			{ scope: "col", class: isNumeric[i] && "numeric" },
-			el("button", { type: "button", click: () => sortBy(i) }, title),
+			value ? el("button", { type: "button", click: () => sortBy(i, value) }, title) : title,
 		),
 	);
 
@@ -52,7 +52,7 @@ export function accountTable(rows, others, title = "Account") {
 			"tr",
 			{},
 			columns.map(({ show, value }, i) =>
-				el("td", { class: isNumeric[i] && "numeric" }, show ? show(row) : text(value(row))),
+				el("td", { class: isNumeric[i] && "numeric" }, show ? show(row) : value && text(value(row))),
 			),
 		);
 
@@ -77,10 +77,9 @@ export function accountTable(rows, others, title = "Account") {
 		turnTo(0);
 	}
 
-	/** @param {number} i */
-	function sortBy(i) {
+	/** @param {number} i @param {(row: Row) => string | number} value */
+	function sortBy(i, value) {
 		const ascending = heads[i].ariaSort ? heads[i].ariaSort === "descending" : !isNumeric[i];
-		const { value } = columns[i];
 		sorted = rows.toSorted(
 			(a, b) => (ascending ? 1 : -1) * (Number(value(a) > value(b)) - Number(value(a) < value(b))),
 		);
@@ -102,4 +101,17 @@ export function accountTable(rows, others, title = "Account") {
 /** @param {string | number} value */
 function text(value) {
 	return typeof value === "number" ? number(value) : value;
+}
+
+/** @param {string[]} titles @param {(Child | Child[])[][]} rows */
+export function plainTable(titles, rows) {
+	const heads = titles.map((title) => el("th", { scope: "col" }, title));
+	const lines = rows.map((row) =>
+		el(
+			"tr",
+			{},
+			row.map((cell) => el("td", {}, cell)),
+		),
+	);
+	return el("div", { class: "scrolls" }, el("table", {}, el("thead", {}, el("tr", {}, heads)), el("tbody", {}, lines)));
 }

@@ -1,12 +1,13 @@
-// One account: its cores, its rings, and its communities as graphs.
+// One account: its risk, verdict, cases and edges, and its cores and communities.
 
 import { current, href } from "../lib/address.js";
-import { ask, isRefusal } from "../lib/api.js";
+import { ask, unless } from "../lib/api.js";
 import { el } from "../lib/dom.js";
 import { asOf, count, moment, number, percent, side } from "../lib/format.js";
 import { pulse } from "../lib/pulse.js";
 import { accountName } from "../parts/account.js";
 import { card, empty, figure, figures } from "../parts/card.js";
+import { askLabel, casesCard, edgesCard, riskAndVerdict } from "../parts/dossier.js";
 import { loadGroup } from "../parts/fetched.js";
 import { checkField, numberField, settings, textField } from "../parts/settings.js";
 import { slot } from "../parts/slot.js";
@@ -18,26 +19,40 @@ export function account(signal) {
 	if (!id) return [card({ title: "Account" }, empty("Look up an account", "Press / and type its ID."))];
 	const place = slot(signal);
 	place.load(async (signal) => {
-		const vertex =
-			(await lookUp(id, signal)) ?? (id.trim() && id.trim() !== id ? await lookUp(id.trim(), signal) : undefined);
-		if (!vertex) {
-			const hint = "An account exists while it has a live edge. An ID must match exactly, in case too.";
-			return card({ title: accountName(id) }, empty("No such account", hint));
+		// An ID may end in a space, but more often it was pasted with one.
+		for (const name of new Set([id, id.trim() || id])) {
+			const vertex = await unless(ask("vertex", { vertex: name }, signal), "unknown_vertex");
+			if (vertex || (await isOnRecord(name, signal))) return page(name, vertex, signal);
 		}
-		return [
-			profile(vertex),
-			vertex.d_cores && community(vertex.vertex, vertex.d_cores, signal),
-			closest(vertex.vertex, signal),
-		];
+		const hint =
+			"An account is known while it has a live edge, a case or a verdict. An ID must match exactly, in case too.";
+		return card({ title: accountName(id) }, empty("No such account", hint));
 	});
 	return [place.node];
 }
 
 /** @param {string} vertex @param {AbortSignal} signal */
-function lookUp(vertex, signal) {
-	return ask("vertex", { vertex }, signal).catch((error) => {
-		if (!isRefusal(error, "unknown_vertex")) throw error;
-	});
+async function isOnRecord(vertex, signal) {
+	const cases = await unless(ask("cases", { vertex, count: 1, limit: 1 }, signal), "wrong_mode");
+	return Boolean(cases?.total || (await askLabel(vertex, signal)));
+}
+
+/** @param {string} id @param {Vertex | undefined} vertex none once its edges have expired @param {AbortSignal} signal */
+function page(id, vertex, signal) {
+	const { risk, verdict } = riskAndVerdict(id, signal);
+	const gone = el("p", { class: "remark calm" }, "It has no live edge. Its cases keep those that it had in them.");
+	const top = vertex ? [profile(vertex), risk] : [card({ id: "profile", title: accountName(id) }, gone)];
+	return [
+		el(
+			"div",
+			{ class: "dossier" },
+			el("div", { class: "stack" }, top),
+			el("aside", { class: "stack" }, verdict, casesCard(id, signal)),
+			vertex && edgesCard(id, signal),
+		),
+		vertex?.d_cores && community(id, vertex.d_cores, signal),
+		vertex && closest(id, signal),
+	];
 }
 
 /** @param {Vertex} vertex */
@@ -54,7 +69,6 @@ function profile(vertex) {
 			figure("Influence", influenceText(vertex.influence), pulse.status?.influence),
 			core !== null && figure("Core number", number(core), "ignoring direction"),
 			densest && figure("Densest core", isDense ? el("a", { href: href("densest") }, side(densest)) : "outside"),
-			rings && figure("Rings", number(rings.length)),
 		),
 		rings?.map((ring) =>
 			el(

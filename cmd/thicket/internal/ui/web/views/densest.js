@@ -6,7 +6,7 @@ import { loadCore } from "../parts/fetched.js";
 import { choiceField, settings, weightsField } from "../parts/settings.js";
 import { slot } from "../parts/slot.js";
 
-/** @type {Record<string, import("../lib/api.js").Query>} */
+/** @type {Record<string, import("../lib/address.js").Query>} */
 const SEARCHES = { "no-stars": { min_x: 3, min_y: 3 }, exact: { exact: true } };
 
 /** @param {AbortSignal} signal */

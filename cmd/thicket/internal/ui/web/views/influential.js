@@ -10,7 +10,7 @@ import { loadGroup } from "../parts/fetched.js";
 import { checkField, numberField, settings } from "../parts/settings.js";
 import { slot } from "../parts/slot.js";
 
-/** @import { Query } from "../lib/api.js" */
+/** @import { Query } from "../lib/address.js" */
 
 const SLACK = 3; // places that a community may have dropped since it was listed
 

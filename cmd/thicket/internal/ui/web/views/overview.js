@@ -1,21 +1,25 @@
-// Is it healthy, what is happening, and who stands out. The one view that updates by itself.
+// What needs a look, whether the daemon is healthy, and what has happened. It updates by itself.
 
+import { arrivals } from "../charts/arrivals.js";
 import { matrix } from "../charts/matrix.js";
 import { href } from "../lib/address.js";
-import { ask, isRefusal, MAX_EDGES, poll } from "../lib/api.js";
+import { ask, isRefusal, poll } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
-import { count, shape } from "../lib/format.js";
 import { pulse } from "../lib/pulse.js";
 import { activity } from "../parts/activity.js";
 import { card, empty } from "../parts/card.js";
-import { coreEvidence, ringEvidence } from "../parts/evidence.js";
+import { caseHref, caseTitle } from "../parts/cases.js";
+import { findingEvidence } from "../parts/evidence.js";
 import { health } from "../parts/health.js";
+import { queueCard } from "../parts/queue.js";
+import { riskRows } from "../parts/risk.js";
+import { askUnlabelled } from "../parts/riskiest.js";
 import { problem } from "../parts/slot.js";
 
 /** @import { Archive } from "../parts/activity.js" */
 
-const [MOST_SNAPSHOTS, MOST_ALERTS] = [20_000, 500];
-const MATRIX_HEIGHT = 260;
+const [MOST_SNAPSHOTS, MOST_ALERTS, RISKIEST] = [20_000, 500, 6];
+const PICTURE_HEIGHT = 240;
 
 /** @type {Archive} */
 const archive = {
@@ -28,7 +32,7 @@ const archive = {
 		);
 		return alerts.find(({ id }) => id === alert.id) ?? alert;
 	},
-	ringLink: ({ id }) => el("a", { href: href("rings", { id }) }, "See it now"),
+	caseLink: (id) => el("a", { href: caseHref({ id }) }, "Open its case"),
 };
 
 /** @param {AbortSignal} signal */
@@ -40,12 +44,80 @@ export function overview(signal) {
 
 	const happenings = activity(archive, signal);
 	follow(happenings.show, signal);
+	const first = spotlight(signal);
 	return [
+		el(
+			"div",
+			{ class: "wide-narrow" },
+			el("div", { class: "column" }, queueCard(signal, first.show), first.node),
+			el("div", { class: "column" }, riskiest(signal), happenings.alerts),
+		),
 		tiles,
-		happenings.timeline,
 		happenings.picked,
-		el("div", { class: "wide-narrow" }, spotlight(signal), happenings.alerts),
+		happenings.timeline,
 	];
+}
+
+/**
+ * The picture of the queue's first case.
+ * @param {AbortSignal} signal
+ */
+function spotlight(signal) {
+	const node = el("div", { id: "spotlight" });
+	/** @type {CaseSummary | undefined} */
+	let wanted;
+	let [shown, isDrawing] = ["", false];
+	const update = async () => {
+		const likeness = wanted ? `${wanted.id} ${wanted.edges} ${wanted.score}` : "";
+		// Nothing moves under the user's pointer or focus.
+		if (likeness === shown || isDrawing || node.querySelector(".chart:hover, :focus")) return;
+		isDrawing = true;
+		try {
+			fill(node, wanted && spotlightCard(await ask("case", { id: wanted.id, limit: 0, edge_list: true }, signal)));
+			shown = likeness;
+		} finally {
+			isDrawing = false;
+		}
+	};
+	poll(signal, update, () => fill(node));
+	return {
+		node,
+		/** @param {CaseSummary | undefined} first */
+		show(first) {
+			wanted = first;
+			if (!shown) update().catch(() => fill(node)); // the next poll tries again
+		},
+	};
+}
+
+/** @param {Case} found */
+function spotlightCard(found) {
+	const edges = found.edge_list ?? [];
+	const picture =
+		found.kind === "ring" && edges.length > 0
+			? matrix({ ...found, members: found.ring?.members }, edges, PICTURE_HEIGHT)
+			: arrivals(edges, PICTURE_HEIGHT);
+	const tools = [el("a", { class: "button solid good", href: caseHref(found) }, "Review it")];
+	return card(
+		{ title: "First in line", note: el("span", {}, caseTitle(found)), tools },
+		el("div", { class: "aside" }, findingEvidence(found), picture),
+	);
+}
+
+/** @param {AbortSignal} signal */
+function riskiest(signal) {
+	const body = el("div");
+	let shown = "";
+	const update = async () => {
+		const { accounts } = await askUnlabelled(RISKIEST, signal);
+		if (JSON.stringify(accounts) === shown || body.querySelector("a:hover, :focus")) return;
+		shown = JSON.stringify(accounts);
+		fill(body, accounts.length > 0 ? riskRows(accounts) : empty("No accounts", "Each with a live edge has a risk."));
+	};
+	// This one reads every account.
+	poll(signal, update, (error) => shown || fill(body, problem(error)), [3000, 60_000]);
+	const tools = [el("a", { href: href("risk") }, "More")];
+	return card({ id: "riskiest", title: "Riskiest accounts", note: "Not yet labelled", tools }, body);
 }
 
 /**
@@ -75,48 +147,4 @@ function follow(show, signal) {
 		show(snapshots, alerts, raised.time, otherwise);
 	};
 	poll(signal, update, (error) => show(snapshots, alerts, null, problem(error)));
-}
-
-/**
- * The best ring or, if there is none, the densest core.
- * @param {AbortSignal} signal
- */
-function spotlight(signal) {
-	const node = el("div", { id: "spotlight" });
-	let shown = "";
-	/** @param {import("../lib/api.js").Query} listing */
-	const find = async (listing) => {
-		const found = await ask("rings", { top: 1, ...listing }, signal).catch((error) => {
-			if (!isRefusal(error, "wrong_mode")) throw error;
-		});
-		return found?.rings[0] ?? (await ask("densest", listing, signal));
-	};
-	const update = async () => {
-		let block = await find({ limit: 1 });
-		const likeness = JSON.stringify([block.edges, block.sources, block.targets]);
-		// Nothing moves under the user's pointer or focus.
-		if (likeness === shown || node.querySelector(".matrix:hover, :focus")) return;
-		if (block.edges > 0 && block.edges <= MAX_EDGES) block = await find({ limit: 0, edge_list: true });
-		fill(node, spotlightCard(block));
-		shown = likeness;
-	};
-	poll(signal, update, (error) => shown || fill(node, card({ title: "Best ring" }, problem(error))));
-	return node;
-}
-
-/** @param {Ring | Core} block */
-function spotlightCard(block) {
-	if (block.edges === 0)
-		return card({ title: "Best ring" }, empty("The graph is empty", "Rings and the densest core appear here."));
-	const picture = block.edge_list
-		? matrix(block, block.edge_list, MATRIX_HEIGHT)
-		: empty(shape(block), count(block.edges, "edge"));
-	const [title, note, link, evidence] =
-		"score" in block
-			? ["Best ring", block.id, href("rings", { id: block.id }), ringEvidence(block)]
-			: ["Densest core", "No ring stands out", href("densest"), coreEvidence(block)];
-	return card(
-		{ title, note, tools: [el("a", { href: link }, "See the members")] },
-		el("div", { class: "aside" }, evidence, picture),
-	);
 }
