@@ -47,7 +47,7 @@ type run struct {
 }
 
 // openRun copies the good batches at the start of an answer, whose last batch the broker may cut short.
-// It fails only if the first is bad: a later one is then the first of the next answer.
+// At a bad batch it fails, and still returns those before it.
 func openRun(answer *fetched) (run, error) {
 	r, data := run{aborted: answer.AbortedTransactions}, answer.RecordBatches
 	for len(data)-r.size >= lengthEnd {
@@ -60,11 +60,8 @@ func openRun(answer *fetched) (run, error) {
 	}
 	for data = bytes.Clone(data[:r.size]); len(data) > 0; data = data[sizeOfBatch(data):] {
 		batch, err := openBatch(data[:sizeOfBatch(data)])
-		if err != nil && r.batches == nil {
-			return run{}, err
-		}
 		if err != nil {
-			break
+			return r, err
 		}
 		r.batches = append(r.batches, batch)
 	}

@@ -64,7 +64,7 @@ func TestScan(t *testing.T) {
 		"a corrupt first batch":     {data: [][]byte{changed(len(next)-1, 9)}, err: "the broker's copy is corrupt"},
 		"a compacted end":           {data: [][]byte{seal(testBatch(0, "", "b"))}, want: "1:b 2:"},
 		"emptied batches":           {data: [][]byte{seal(testBatch(0)), seal(testBatch(3)), seal(testBatch(9, "j"))}, want: "2: 5: 9:j 11:"},
-		"corruption after a batch":  {data: [][]byte{good, changed(len(next)-1, 9)}, want: "0:a 1:b 2:c"},
+		"corruption after a batch":  {data: [][]byte{good, changed(len(next)-1, 9)}, want: "0:a 1:b 2:c", err: "the broker's copy is corrupt"},
 		"an old format":             {data: [][]byte{changed(magicAt, 1)}, err: "Kafka 0.10"},
 		"fewer records than stated": {data: [][]byte{seal(overcounted), next}, want: "0:a 2:! 3:d 4:e 5:f"},
 		"an unknown codec":          {data: [][]byte{seal(unknownCodec), next}, want: "2:! 3:d 4:e 5:f"},

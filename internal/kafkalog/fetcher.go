@@ -275,9 +275,10 @@ func (f *fetcher) open(c *claim, answer *fetched) (h haul) {
 	if answer.ErrorCode != 0 {
 		return haul{err: brokerError(answer.ErrorCode)}
 	}
-	h.run, h.err = openRun(answer)
-	if h.err != nil {
-		return haul{err: fmt.Errorf("offset %d: %w", c.offset, h.err)}
+	var err error
+	h.run, err = openRun(answer)
+	if err != nil && h.batches == nil { // a later bad batch is the first of the next answer
+		return haul{err: fmt.Errorf("offset %d: %w", c.offset, err)}
 	}
 	if h.batches != nil {
 		f.lastBatch = h.lastSize
