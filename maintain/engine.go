@@ -126,6 +126,9 @@ func (e *Engine) ApplyNoting(updates []Update, outdated func(i int)) error {
 	}
 	e.batch(updates, func(l *ledger) {
 		for i := range updates {
+			if i%warmStretch == 0 {
+				l.warm(updates[i:])
+			}
 			before := l.outdated
 			l.apply(&updates[i])
 			if outdated != nil && l.outdated != before {

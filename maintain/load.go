@@ -35,10 +35,8 @@ func (l *ledger) load(pages iter.Seq2[Changes, error]) (best [2]int, err error) 
 		if err := l.loadPairs(page.Pairs); err != nil {
 			return best, err
 		}
-		for _, s := range page.Vertices {
-			if err := l.loadVertex(s); err != nil {
-				return best, fmt.Errorf("saved vertex %q: %w", s.ID, err)
-			}
+		if err := l.loadVertices(page.Vertices); err != nil {
+			return best, err
 		}
 	}
 	if err := l.weave(); err != nil {
@@ -52,7 +50,15 @@ func (l *ledger) load(pages iter.Seq2[Changes, error]) (best [2]int, err error) 
 func (l *ledger) loadPairs(pairs []PairState) error {
 	const most = maxWeight * maxWeight
 	var src int32
+	var targets [2 * warmStretch]string
 	for at := range pairs {
+		if at%len(targets) == 0 {
+			next := pairs[at:min(at+len(targets), len(pairs))]
+			for i := range next {
+				targets[i] = next[i].Dst
+			}
+			l.ids.Guess(targets[:len(next)])
+		}
 		s := &pairs[at]
 		err := (&Update{Src: s.Src, Dst: s.Dst, Time: s.Time}).Validate()
 		weighable := 0 <= s.Weight && s.Weight <= most && -most <= s.Negative && s.Negative <= 0
@@ -66,6 +72,22 @@ func (l *ledger) loadPairs(pairs []PairState) error {
 			src = l.account(s.Src)
 		}
 		l.putPair(newPair(graph.Edge{Src: src, Dst: l.account(s.Dst)}, !s.Removed, s.Time), weight{s.Weight, s.Negative}, saved)
+	}
+	return nil
+}
+
+func (l *ledger) loadVertices(vertices []VertexState) error {
+	var ids [2 * warmStretch]string
+	for next := range slices.Chunk(vertices, len(ids)) {
+		for i := range next {
+			ids[i] = next[i].ID
+		}
+		l.ids.Guess(ids[:len(next)])
+		for _, s := range next {
+			if err := l.loadVertex(s); err != nil {
+				return fmt.Errorf("saved vertex %q: %w", s.ID, err)
+			}
+		}
 	}
 	return nil
 }
@@ -112,6 +134,9 @@ func (l *ledger) weave() error {
 	defer passes.Wait()
 	l.byEnds.Reserve(l.pairSlots + l.pairSlots/32)
 	for i := range int32(l.pairSlots) {
+		if i%warmStretch == 0 {
+			l.warmPairs(i)
+		}
 		e := l.pairs.At(i).edge()
 		if _, twice := l.findPair(e); twice {
 			return fmt.Errorf("saved pair %q to %q: %w", l.ids.ID(e.Src), l.ids.ID(e.Dst), errNotARecord)
@@ -123,6 +148,9 @@ func (l *ledger) weave() error {
 
 func (l *ledger) weaveChains() {
 	for i := range int32(l.pairSlots) {
+		if i%warmStretch == 0 {
+			l.warmChains(i)
+		}
 		p := *l.pairs.At(i)
 		if !p.live() {
 			l.pairBook.flags[i] |= counted

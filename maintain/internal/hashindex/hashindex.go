@@ -38,9 +38,9 @@ func (x *Index) Find(hash uint32, matches func(record int32) bool) (record int32
 	}
 }
 
-// Guess returns a record that may have this hash, or -1, and reads no more than it must. A loop
-// of guesses lets the processor wait for many parts of memory at once.
-func (x *Index) Guess(hash uint32) int32 { return x.entries.Get(x.home(hash)).record - 1 }
+// Touch reads where a hash belongs, and returns nothing of use. A loop of touches has the
+// processor wait for many parts of memory at once.
+func (x *Index) Touch(hash uint32) int32 { return x.entries.Get(x.home(hash)).record }
 
 // Add lists a record that is not listed.
 func (x *Index) Add(hash uint32, record int32) {

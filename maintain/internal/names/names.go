@@ -49,6 +49,37 @@ func (t *Table) Find(id string) (number int32, found bool) {
 	return t.index.Find(hash(id), func(number int32) bool { return t.ID(number) == id })
 }
 
+// MostGuesses is the most IDs that Guess takes.
+const MostGuesses = 128
+
+// Guess returns the likely number of each ID, or else any number. It reads what Find will, one step
+// for all the IDs at a time, which is far quicker in a table that does not fit the processor's cache.
+//
+//go:noinline
+func (t *Table) Guess(ids []string) (numbers [MostGuesses + 1]int32) {
+	var hashes [MostGuesses]uint32
+	var spans [MostGuesses]span
+	unused := &numbers[MostGuesses] // it keeps the compiler from dropping a read
+	for i, id := range ids {
+		hashes[i] = hash(id)
+	}
+	for i := range ids {
+		*unused += t.index.Touch(hashes[i])
+	}
+	for i := range ids {
+		numbers[i], _ = t.index.Find(hashes[i], func(int32) bool { return true })
+	}
+	for i := range ids {
+		spans[i] = t.spans.Get(numbers[i])
+	}
+	for i := range ids {
+		if spans[i] != 0 {
+			*unused += int32((*t.texts.At(numbers[i] / cow.PageSize))[spans[i]>>lengthBits])
+		}
+	}
+	return numbers
+}
+
 // Add gives a new ID a number that is not in use.
 func (t *Table) Add(id string, number int32) {
 	page := number / cow.PageSize
