@@ -25,11 +25,15 @@ const (
 
 // catchUp is the state of a writer that is behind. It never changes once published.
 type catchUp struct {
-	began, fed time.Time // when feeding started, and last had input
-	building   time.Time // when the build started; zero while feeding
-	from       uint64    // the ledger's seq at the start
-	offsets    map[int]int64
+	began, fed time.Time             // when feeding started, and last had input
+	building   time.Time             // when the build started; zero while feeding
+	from       uint64                // the ledger's seq at the start
+	shown      []querysock.Partition // the topic's progress at the start
 	pace       pace
+}
+
+func (w *writer) partitions() []querysock.Partition {
+	return w.topic.partitions(w.topic.consumer.Status().Partitions)
 }
 
 // behind returns about how many updates the topic has that the writer has not taken.
@@ -38,8 +42,8 @@ func (w *writer) behind() int {
 		return 0
 	}
 	var lag int64
-	for _, p := range w.topic.partitions(w.topic.consumer.Status().Partitions) {
-		lag += p.Lag
+	for _, p := range w.partitions() {
+		lag += max(p.Lag, 0) // it may not be known
 	}
 	return int(lag)
 }
@@ -53,11 +57,9 @@ func (w *writer) shouldDefer(waiting int) bool {
 // deferIndexes starts the first stage.
 func (w *writer) deferIndexes() {
 	now := time.Now()
-	c := &catchUp{began: now, fed: now, from: w.engine.Applied().Seq, offsets: map[int]int64{}, pace: w.pace}
+	c := &catchUp{began: now, fed: now, from: w.engine.Applied().Seq, pace: w.pace}
 	if w.topic != nil {
-		for _, p := range w.topic.partitions(w.topic.consumer.Status().Partitions) {
-			c.offsets[p.Partition] = p.Offset
-		}
+		c.shown = w.partitions()
 	}
 	w.engine.Defer()
 	w.setCatchUp(c)
@@ -79,7 +81,8 @@ func (w *writer) noteFed() {
 // fedEnough reports whether it is time to build: the backlog is over or has dried up, or answers are growing old.
 func (w *writer) fedEnough() bool {
 	c, build := w.catchUp, w.pace.build(w.engine.Applied().Edges)
-	return w.topic.caughtUp() || w.status().full != nil || time.Since(c.fed) > feedPatience || time.Since(c.began) > max(leastFeed, 4*build)
+	dry := time.Since(c.fed) > feedPatience
+	return w.topic.caughtUp() || w.status().full != nil || dry || time.Since(c.began) > max(leastFeed, 4*build)
 }
 
 // startBuild starts the second stage. The engine then belongs to another goroutine until w.built yields.
@@ -189,8 +192,16 @@ func (w *writer) addStatus(s *querysock.Status) {
 	}
 	for i := range s.Partitions {
 		p := &s.Partitions[i]
-		shown := status.catchUp.offsets[p.Partition]
-		p.Offset, p.Lag = shown, p.Lag+p.Offset-shown
+		taken := p.Offset
+		p.Offset = 0
+		for _, was := range status.catchUp.shown {
+			if was.Topic == p.Topic && was.Partition == p.Partition {
+				p.Offset = was.Offset
+			}
+		}
+		if !p.LagUnknown {
+			p.Lag += taken - p.Offset
+		}
 	}
 }
 

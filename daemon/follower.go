@@ -27,6 +27,8 @@ const (
 	leastPeriod = 50 * time.Millisecond
 	// leastQuiet is the shortest silence that counts as the stream going quiet.
 	leastQuiet = 250 * time.Millisecond
+	// mostQuiet is a silence that always does.
+	mostQuiet = time.Minute
 	// credit is how much unused time a follower may save up, so that a short burst is followed step by step.
 	credit = time.Second
 )
@@ -72,7 +74,7 @@ func (f *follower) run(ctx context.Context) error {
 		if built := time.Duration(f.built.Swap(0)); built > 0 {
 			took, allowed = built, time.Now().Add(time.Duration(float64(built)/f.share)-built)
 		}
-		if !f.rest(ctx, allowed, max(2*took, leastQuiet)) {
+		if !f.rest(ctx, allowed, min(max(2*took, leastQuiet), mostQuiet)) {
 			return nil
 		}
 

@@ -45,10 +45,11 @@ type writerEnv struct {
 		Failed() <-chan struct{}
 		Err() error
 	}
-	outbox *outbox.Outbox
-	topic  *topic // nil if updates come over the socket
-	guard  *clockguard.Guard
-	log    *zap.Logger
+	outbox  *outbox.Outbox
+	topic   *topic // nil if updates come over the socket
+	guard   *clockguard.Guard
+	leftOut func() uint64 // how many records a filter has left out in this run; it may be nil
+	log     *zap.Logger
 
 	checkpointEvery, idleAfter   time.Duration
 	maxEdges                     int
@@ -341,6 +342,9 @@ func (w *writer) skipped() querysock.Skipped {
 	stats, skipped := w.engine.Stats(), w.earlier
 	skipped.SelfLoops += stats.SelfLoops
 	skipped.Outdated += stats.Outdated
+	if w.leftOut != nil {
+		skipped.LeftOut += w.leftOut()
+	}
 	if w.topic != nil {
 		skipped.Rejected += w.topic.rejections.Load()
 	}

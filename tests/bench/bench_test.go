@@ -8,12 +8,13 @@ import (
 	"time"
 
 	"github.com/thicket-graph/thicket/internal/graph"
+	"github.com/thicket-graph/thicket/internal/kafkatest"
 	"github.com/thicket-graph/thicket/tests/bench/internal/stream"
 )
 
 func command(t *testing.T, args ...string) (status int, stdout, stderr string) {
 	var out, errs strings.Builder
-	status = run(t.Context(), append([]string{"-data", ""}, args...), &out, &errs)
+	status = run(t.Context(), append([]string{"-data", "", "-broker", ""}, args...), &out, &errs)
 	return status, out.String(), errs.String()
 }
 
@@ -53,12 +54,22 @@ func TestMadeUpGraphsNeedNoData(t *testing.T) {
 		t.Fatalf("status %d: %s", status, stderr)
 	}
 	for _, s := range shapes {
-		if n := strings.Count(stdout, "| "+s.name+" |"); n != len(influenceKinds) {
+		if n := strings.Count(stdout, "| "+s.name+" |"); n != 1 {
 			t.Errorf("%d rows of %q", n, s.name)
 		}
 	}
-	if strings.Contains(stdout, "stopped") || strings.Count(stdout, "| power law, 0.01M | 1,000 |") != 2 {
+	if strings.Contains(stdout, "stopped") || strings.Count(stdout, "| power law, 0.01M | 1,000 |") != 1 {
 		t.Errorf("got %s", stdout)
+	}
+}
+
+func TestADaemonCatchesUpStaysLiveAndRestarts(t *testing.T) {
+	status, stdout, stderr := command(t, "-broker", kafkatest.Fake(t).Address, "-millions", "1", "-scale", "0.02", "daemon")
+	if strings.Contains(stderr, "skipped") {
+		t.Skip(stderr)
+	}
+	if status != 0 || !strings.Contains(stdout, "| restart after") || !strings.Contains(stdout, "## capacity") {
+		t.Errorf("status %d: %s%s", status, stdout, stderr)
 	}
 }
 
@@ -112,6 +123,7 @@ func TestWrongUsage(t *testing.T) {
 		"shapes -scale 0.1":       "flags go first",
 		"-scale 0":                "-scale must be",
 		"-limit -1s":              "-limit must be",
+		"-millions 1,x":           "no number",
 		"-only (":                 "-only",
 		"-write nowhere":          "performance.md",
 		"-write docs -only star":  "whole tables",

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/thicket-graph/thicket/maintain"
@@ -22,8 +24,7 @@ const (
 var everyIndex = maintain.Config{Indexes: maintain.AllIndexes, Influence: maintain.Newest, Stopwatch: stopwatch}
 
 func (b *bench) changes(ctx context.Context) error {
-	header := []string{"stream", "changes", "densest core", "ICP-Index", "D-Forest", "whole update"}
-	inserts, deletes := report.NewTable("inserts", header...), report.NewTable("deletes", header...)
+	t := report.NewTable("changes", "stream", "inserts", "a whole insert", "densest, ICP, forest", "deletes", "a whole delete", "densest, ICP, forest")
 	measure := func(title string, e *maintain.Engine, changes []stream.Change) error {
 		in, out, err := timeChanges(ctx, e, changes)
 		if err == nil && e.State().Edges <= verifyUpTo {
@@ -32,8 +33,7 @@ func (b *bench) changes(ctx context.Context) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", title, err)
 		}
-		inserts.Add(in.row(title)...)
-		deletes.Add(out.row(title)...)
+		t.Add(slices.Concat([]string{title}, in.cells(), out.cells())...)
 		return nil
 	}
 
@@ -78,7 +78,7 @@ func (b *bench) changes(ctx context.Context) error {
 			return err
 		}
 	}
-	return b.publish(inserts, deletes)
+	return b.publish(t)
 }
 
 // fileChanges returns a file's changes. With no window nothing expires, so random deletes follow.
@@ -103,12 +103,12 @@ func (all *costs) add(c cost) {
 	all.forest, all.whole = append(all.forest, c.forest), append(all.whole, c.whole)
 }
 
-func (all *costs) row(title string) []string {
-	row := []string{title, report.Count(len(all.whole))}
-	for _, times := range [][]time.Duration{all.densest, all.icp, all.forest, all.whole} {
-		row = append(row, summarize(times).String())
+func (all *costs) cells() []string {
+	var means []string
+	for _, times := range [][]time.Duration{all.densest, all.icp, all.forest} {
+		means = append(means, report.Micros(summarize(times).Mean))
 	}
-	return row
+	return []string{report.Count(len(all.whole)), summarize(all.whole).String(), strings.Join(means, ", ")}
 }
 
 func timeChanges(ctx context.Context, e *maintain.Engine, changes []stream.Change) (inserts, deletes costs, err error) {

@@ -14,6 +14,7 @@ import (
 	"regexp"
 	"runtime/pprof"
 	"slices"
+	"strconv"
 	"strings"
 	"syscall"
 	"time"
@@ -39,17 +40,19 @@ type section struct {
 }
 
 var sections = []section{
+	{"daemon", "a whole daemon on a topic: catching up, latency, memory and restart", (*bench).daemon},
 	{"papers", "each index against its paper's algorithms", (*bench).papers},
 	{"rebuild", "one change against a static build", (*bench).rebuild},
 	{"replay", "a whole replay against peeling, NetworKit and Raphtory", (*bench).replay},
 	{"changes", "the time of one edge change in each index", (*bench).changes},
-	{"memory", "peak memory for each edge", (*bench).memory},
 	{"shapes", "the graphs that hurt, against one rebuild", (*bench).shapes},
 }
 
 // bench is one run of the command.
 type bench struct {
 	data, python, docs string
+	broker             string
+	millions           []int
 	only               *regexp.Regexp
 	scale              float64
 	limit              time.Duration
@@ -68,7 +71,7 @@ func main() {
 }
 
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	b := &bench{out: stdout, progress: stderr, only: regexp.MustCompile("")}
+	b := &bench{out: stdout, progress: stderr, only: regexp.MustCompile(""), millions: []int{1, 10}}
 	flags := flag.NewFlagSet("bench", flag.ContinueOnError)
 	flags.SetOutput(stderr)
 	flags.StringVar(&b.data, "data", os.Getenv("THICKET_TEST_DATA"), "the `folder` of real graphs, which THICKET_TEST_DATA sets too")
@@ -76,6 +79,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	flags.StringVar(&b.docs, "write", "", "rewrite the tables of performance.md in this `folder`, and draw performance.svg")
 	flags.Float64Var(&b.scale, "scale", 1, "multiply the sizes of the made-up graphs by this `factor`")
 	flags.DurationVar(&b.limit, "limit", 10*time.Second, "stop a shape after this long")
+	flags.StringVar(&b.broker, "broker", os.Getenv("THICKET_TEST_KAFKA"), "the `address` of a Kafka broker that creates topics, which THICKET_TEST_KAFKA sets too")
+	flags.Func("millions", "the daemon's graphs, as a `list` of millions of edges (default 1,10)", b.setMillions)
 	flags.Func("only", "run only the cases whose names match this `regexp`", func(s string) (err error) {
 		b.only, err = regexp.Compile(s)
 		return err
@@ -119,6 +124,18 @@ func choose(names []string) ([]section, error) {
 		chosen = append(chosen, sections[i])
 	}
 	return chosen, nil
+}
+
+func (b *bench) setMillions(list string) error {
+	b.millions = nil
+	for item := range strings.SplitSeq(list, ",") {
+		n, err := strconv.Atoi(item)
+		if err != nil || n < 1 || n > 1000 {
+			return fmt.Errorf("%q is no number from 1 to 1000", item)
+		}
+		b.millions = append(b.millions, n)
+	}
+	return nil
 }
 
 func (b *bench) validate() error {

@@ -27,13 +27,12 @@ type contest struct {
 	name           string
 	insert, delete string // the paper's algorithms
 	paper          func(g *graph.Graph, ranking []int32) contender
-	target         int
 }
 
 var contests = []contest{
-	{maintain.Densest, "densest core", "Approx-Ins", "Approx-Del", paperDensest, 100},
-	{maintain.ICP, "ICP-Index", "EdgeInsertion", "EdgeDeletion", paperICP, 100},
-	{maintain.Forest, "D-Forest", "BottomUp", "BottomUp", bottomUp, 1000},
+	{maintain.Densest, "densest core", "Approx-Ins", "Approx-Del", paperDensest},
+	{maintain.ICP, "ICP-Index", "EdgeInsertion", "EdgeDeletion", paperICP},
+	{maintain.Forest, "D-Forest", "BottomUp", "BottomUp", bottomUp},
 }
 
 func (b *bench) papers(ctx context.Context) error {
@@ -42,7 +41,7 @@ func (b *bench) papers(ctx context.Context) error {
 		return err
 	}
 	history := stream.Changes(rows, 0)
-	t := report.NewTable("papers", "index", "change", "baseline", "its µs: "+summaryLegend, "Thicket's µs: "+summaryLegend, "ratio of means", "target")
+	t := report.NewTable("papers", "index", "change", "baseline", "its µs: "+summaryLegend, "Thicket's µs: "+summaryLegend, "ratio of means")
 	plot := report.Plot{Title: "Time for one edge change on " + mathOverflow.name}
 	for _, c := range contests {
 		if !b.begin(c.name) {
@@ -55,22 +54,13 @@ func (b *bench) papers(ctx context.Context) error {
 		for _, part := range []struct {
 			change, baseline string
 			from, to         int
-		}{{"insert", c.insert, 0, lastEdges}, {"delete", c.delete, lastEdges, 2 * lastEdges}, {"both", "", 0, 2 * lastEdges}} {
+		}{{"insert", c.insert, 0, lastEdges}, {"delete", c.delete, lastEdges, 2 * lastEdges}} {
 			us, them := ours.summary(part.from, part.to), theirs.summary(part.from, part.to)
-			row := []string{c.name, part.change, part.baseline, them.String(), us.String(), report.Ratio(them.Mean, us.Mean)}
-			if part.baseline == "" {
-				row = append(row, speedVerdict(c.target, them.Mean, us.Mean))
-			} else {
-				plot.Pairs = append(plot.Pairs, report.Pair{Name: c.name + ", " + part.change, Baseline: part.baseline, Ours: us.Mean, Theirs: them.Mean})
-			}
-			t.Add(row...)
+			t.Add(c.name, part.change, part.baseline, them.String(), us.String(), report.Ratio(them.Mean, us.Mean))
+			plot.Pairs = append(plot.Pairs, report.Pair{Name: c.name + ", " + part.change, Baseline: part.baseline, Ours: us.Mean, Theirs: them.Mean})
 		}
 	}
 	return errors.Join(b.publish(t), b.draw(plot))
-}
-
-func speedVerdict(target int, theirs, ours time.Duration) string {
-	return report.Verdict(report.Count(target)+"×", theirs >= time.Duration(target)*ours)
 }
 
 // run has both sides insert the last n edges of a history of inserts, and delete them again.

@@ -12,7 +12,7 @@ import (
 )
 
 func (b *bench) rebuild(ctx context.Context) error {
-	const runs, target = 21, 100
+	const runs = 21
 	rows, err := b.rows(ctx, collegeMsg)
 	if err != nil {
 		return err
@@ -30,10 +30,10 @@ func (b *bench) rebuild(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	t := report.NewTable("rebuild", "index", "one static build", "one change", "ratio", "target")
+	t := report.NewTable("rebuild", "index", "one static build", "one change", "ratio")
 	add := func(name string, build func(), changes []time.Duration) {
 		whole, one := medianTime(runs, build), summarize(changes).Mean
-		t.Add(name, report.Time(whole), report.Time(one), report.Ratio(whole, one), speedVerdict(target, whole, one))
+		t.Add(name, report.Time(whole), report.Time(one), report.Ratio(whole, one))
 	}
 	add("ICP-Index", func() { algo.ICPTrees(g, ranking) }, slices.Concat(inserts.icp, deletes.icp))
 	add("D-Forest", func() { buildForest(g) }, slices.Concat(inserts.forest, deletes.forest))

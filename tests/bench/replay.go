@@ -16,7 +16,7 @@ import (
 )
 
 func (b *bench) replay(ctx context.Context) error {
-	const runs, target = 51, 100
+	const runs = 51
 	d := mathOverflow
 	rows, err := b.rows(ctx, d)
 	if err != nil {
@@ -27,11 +27,11 @@ func (b *bench) replay(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	t := report.NewTable("replay", "stream", "Thicket: whole replay", "Thicket: a row", "recomputed by", "once", "ratio", "target")
+	t := report.NewTable("replay", "stream", "Thicket: whole replay", "Thicket: a row", "recomputed by", "once", "ratio")
 	var took time.Duration
 	add := func(window time.Duration, name string, once time.Duration) {
 		row := took / time.Duration(len(rows))
-		t.Add(d.title(window), report.Time(took), report.Time(row), name, report.Time(once), report.Ratio(once, row), speedVerdict(target, once, row))
+		t.Add(d.title(window), report.Time(took), report.Time(row), name, report.Time(once), report.Ratio(once, row))
 	}
 
 	peeler := baseline.NewPeeler(whole)

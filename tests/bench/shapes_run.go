@@ -13,11 +13,12 @@ import (
 	"github.com/thicket-graph/thicket/tests/bench/internal/stream"
 )
 
-var influenceKinds = []maintain.Influence{maintain.PageRank, maintain.Newest, maintain.Given}
+var influenceKinds = []maintain.Influence{maintain.Newest, maintain.PageRank, maintain.Given}
 
 func (b *bench) shapes(ctx context.Context) error {
-	t := report.NewTable("shapes", "shape", "influence", "edges", "steps", "all steps", "mean step", "worst step", "one rebuild", "worst step ÷ rebuild")
+	t := report.NewTable("shapes", "shape", "edges", "steps", "mean step", "worst step", "one rebuild", "worst step ÷ rebuild: newest, pagerank, given")
 	for _, s := range shapes {
+		var row, ratios []string
 		for _, influence := range influenceKinds {
 			name := fmt.Sprintf("%s, %v", s.name, influence)
 			if !b.begin(name) {
@@ -37,9 +38,14 @@ func (b *bench) shapes(ctx context.Context) error {
 			if o.steps < p.steps {
 				steps = fmt.Sprintf("**stopped at %s** of %s", report.Count(o.steps), steps)
 			}
-			t.Add(s.name, influence.String(), report.Count(len(p.edges)), steps, report.Time(o.total), report.Time(o.total/time.Duration(o.steps)),
-				report.Time(o.worst), report.Time(o.rebuild), report.Ratio(o.worst, o.rebuild))
+			if row == nil {
+				row = []string{s.name, report.Count(len(p.edges)), steps, report.Time(o.total / time.Duration(o.steps)), report.Time(o.worst), report.Time(o.rebuild)}
+			}
+			ratios = append(ratios, report.Ratio(o.worst, o.rebuild))
 			b.say("    steps: %s, in %s, the worst %s; one rebuild: %s", steps, report.Time(o.total), report.Time(o.worst), report.Time(o.rebuild))
+		}
+		if row != nil {
+			t.Add(append(row, strings.Join(ratios, ", "))...)
 		}
 	}
 	return b.publish(t)

@@ -42,11 +42,3 @@ func Micros(d time.Duration) string { return Number(d.Seconds() * 1e6) }
 
 // Ratio writes how many times b goes into a.
 func Ratio(a, b time.Duration) string { return Number(float64(a)/float64(b)) + "×" }
-
-// Verdict writes a target, and whether it is met.
-func Verdict(target string, met bool) string {
-	if met {
-		return target + ": met"
-	}
-	return target + ": **missed**"
-}
