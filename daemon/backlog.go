@@ -61,6 +61,9 @@ func (w *writer) deferIndexes() {
 	if w.topic != nil {
 		c.shown = w.partitions()
 	}
+	if behind := w.behind(); behind > 0 {
+		w.log.Info("far behind the topic: answers stand still until its records are read and indexed", zap.Int("records", behind))
+	}
 	w.engine.Defer()
 	w.setCatchUp(c)
 }

@@ -96,7 +96,7 @@ type writerStatus struct {
 
 func newWriter(env writerEnv, saved progress) *writer {
 	w := &writer{writerEnv: env, errands: make(chan func()), requests: make(chan *request), stopped: make(chan struct{}), earlier: saved.Skipped}
-	w.idle.after, w.room = env.idleAfter, room{maxEdges: env.maxEdges, maxMemory: env.maxMemory}
+	w.idle.after, w.room = env.idleAfter, newRoom(env.maxEdges, env.maxMemory)
 	w.idle.heard(time.Now(), env.engine.Applied().Clock)
 	w.checkRoom()
 	return w
@@ -222,7 +222,6 @@ func (w *writer) applyRecords(ctx context.Context, b ingest.Batch) error {
 			return err
 		}
 		w.deferIndexes()
-		w.log.Info("far behind the topic: answers stand still until its records are read and indexed", zap.Int("records", w.behind()))
 	}
 	w.batch = b.Updates
 	held, err := w.applyBatch(ctx, func(int) {})

@@ -24,8 +24,13 @@ const (
 type room struct {
 	maxEdges  int
 	maxMemory int64 // 0 if it is not known
+	forGraph  int64 // what is left of that after the process's base
 	warned    bool
 	largest   int // the most edges since memory was last given back
+}
+
+func newRoom(maxEdges int, maxMemory int64) room {
+	return room{maxEdges: maxEdges, maxMemory: maxMemory, forGraph: max(maxMemory-baseBytes, 0)}
 }
 
 // graphBytes estimates what a graph adds to the process's peak.
@@ -41,7 +46,7 @@ func (r *room) edgeLimit(state maintain.State) int {
 	// A small graph says little about the proportions of a large one.
 	const usualEdges, usualVertices = 4000, 1000
 	state.Edges, state.Vertices = state.Edges+usualEdges, state.Vertices+usualVertices
-	fitting := float64(max(r.maxMemory-baseBytes, 0)) / graphBytes(state) * float64(state.Edges)
+	fitting := float64(r.forGraph) / graphBytes(state) * float64(state.Edges)
 	return int(min(float64(r.maxEdges), fitting))
 }
 

@@ -1,6 +1,10 @@
 package layer
 
-import "github.com/thicket-graph/thicket/maintain/internal/minheap"
+import (
+	"slices"
+
+	"github.com/thicket-graph/thicket/maintain/internal/minheap"
+)
 
 // raise restores invariant 1 by peeling layer k again, skipping every stretch of the
 // order that would go as before. It generalises the walk of Zhang, Yu, Zhang and Qin,
@@ -15,7 +19,9 @@ import "github.com/thicket-graph/thicket/maintain/internal/minheap"
 func (s *Stack[C]) raise(k int) {
 	w := walk[C]{Stack: s, Scratch: s.scratch, k: k, layer: &s.layers[k], level: None}
 	for _, v := range w.layer.suspects {
-		w.schedule(v)
+		if w.marks[v] == 0 {
+			w.schedule(v, w.rows.Index(v, k))
+		}
 	}
 	suspects := int32(len(w.visits)) // they are the first visits
 	for unseen := suspects; unseen > 0 || w.pending > 0; {
@@ -30,7 +36,7 @@ func (s *Stack[C]) raise(k int) {
 		if next.Tag < suspects {
 			unseen--
 		}
-		if c := w.cellOf(next.Tag); w.cap(w.layer, next.ID, c.later) > c.level() {
+		if w.capOf(&w.visits[next.Tag], 0) > w.level {
 			w.lift(next.Tag)
 		} else {
 			w.pass(next.Tag)
@@ -51,6 +57,7 @@ type walk[C count] struct {
 
 // visit is a vertex that the walk has met. marks holds its index plus one.
 type visit struct {
+	later      Wide // stands in for its cell's until the walk ends
 	vertex     int32
 	cell       uint32
 	from       int32 // its level before the walk
@@ -76,32 +83,42 @@ type wait struct {
 
 func (w *walk[C]) cellOf(i int32) *cell[C] { return &w.rows.Cells[w.visits[i].cell] }
 
-func (w *walk[C]) schedule(v int32) int32 {
-	if w.marks[v] == 0 {
-		at := w.rows.Index(v, w.k)
-		c := &w.rows.Cells[at]
-		w.ahead.Push(minheap.Item{Key: c.place, ID: v, Tag: int32(len(w.visits))})
-		w.visits = append(w.visits, visit{vertex: v, cell: at, from: c.level(), waiter: -1})
-		w.marks[v] = int32(len(w.visits))
-	}
-	return w.marks[v] - 1
+// capOf returns the cap that a visit's later neighbours, and some more, give it.
+func (w *walk[C]) capOf(me *visit, more C) int32 { return w.cap(w.layer, me.vertex, C(me.later)+more) }
+
+// extend adds an element that the caller must fill in. Filling it in place is much faster than appending a whole one.
+func extend[T any](s *[]T) *T {
+	*s = slices.Grow(*s, 1)[:len(*s)+1]
+	return &(*s)[len(*s)-1]
+}
+
+// schedule starts the visit of a vertex that has none.
+func (w *walk[C]) schedule(v int32, at uint32) int32 {
+	c, i := &w.rows.Cells[at], int32(len(w.visits))
+	me := extend(&w.visits)
+	me.later, me.vertex, me.cell, me.from = Wide(c.later), v, at, c.level()
+	me.waiter, me.first, me.end, me.state = -1, 0, 0, scheduled
+	w.marks[v] = i + 1
+	w.ahead.Push(minheap.Item{Key: c.place, ID: v, Tag: i})
+	return i
 }
 
 func (w *walk[C]) lift(i int32) {
-	v, c := w.visits[i].vertex, w.cellOf(i)
-	limit, first := w.cap(w.layer, v, c.later), len(w.waits)
-	for _, n := range w.stillAhead(i, limit) {
-		w.rows.Cells[n.cell].later += w.rule.theirs(n.way())
+	limit, first := w.capOf(&w.visits[i], 0), len(w.waits)
+	near := w.stillAhead(i, limit)
+	w.waits = slices.Grow(w.waits, len(near))[:first+len(near)]
+	for at, n := range near {
 		j := w.marks[n.vertex()] - 1
 		if j < 0 {
-			j = w.schedule(n.vertex())
+			j = w.schedule(n.vertex(), n.cell)
 		}
-		w.waits = append(w.waits, wait{i, j, w.visits[j].waiter, n.way()})
-		w.visits[j].waiter = int32(len(w.waits) - 1)
+		late, wait := &w.visits[j], &w.waits[first+at]
+		wait.early, wait.late, wait.previous, wait.way = i, j, late.waiter, n.way()
+		late.later, late.waiter = late.later+Wide(w.rule.theirs(n.way())), int32(first+at)
 	}
 	me := &w.visits[i]
 	me.first, me.end, me.state = int32(first), int32(len(w.waits)), lifted
-	c.place = outside
+	w.cellOf(i).place = outside
 	w.pending++
 	w.byCap.Push(minheap.Item{Key: startOf(limit), ID: i})
 }
@@ -114,7 +131,7 @@ func (w *walk[C]) stillAhead(i int32, limit int32) []neighbour {
 		return w.later(v, w.k, c, limit)
 	}
 	// Each new follower may lift a hub. Counting spares it a scan of all the older ones.
-	total := c.later
+	total := C(w.visits[i].later)
 	for at := w.visits[i].waiter; at >= 0; at = w.waits[at].previous {
 		if wait := &w.waits[at]; w.visits[wait.early].state != placed {
 			total -= w.rule.theirs(wait.way)
@@ -127,30 +144,34 @@ func (w *walk[C]) stillAhead(i int32, limit int32) []neighbour {
 func (w *walk[C]) pass(i int32) {
 	me := &w.visits[i]
 	me.state = placed
-	for at := me.waiter; at >= 0; at = w.waits[at].previous {
-		w.lose(w.waits[at].early, w.rule.mine(w.waits[at].way))
+	for at := me.waiter; at >= 0; {
+		wait := &w.waits[at]
+		if early := &w.visits[wait.early]; early.state != placed {
+			w.lose(wait.early, w.rule.mine(wait.way))
+		}
+		at = wait.previous
 	}
 	for _, wait := range w.waits[me.first:me.end] {
-		w.lose(wait.late, w.rule.theirs(wait.way))
+		if late := &w.visits[wait.late]; late.state == scheduled {
+			late.later -= Wide(w.rule.theirs(wait.way))
+		} else if late.state != placed {
+			w.lose(wait.late, w.rule.theirs(wait.way))
+		}
 	}
 }
 
-// lose takes a neighbour that has just been placed from the later count of visit i.
+// lose takes a neighbour that has just been placed from the later count of visit i, which is pending.
 func (w *walk[C]) lose(i int32, loss C) {
 	me := &w.visits[i]
-	if me.state == placed {
-		return
-	}
-	c := &w.rows.Cells[me.cell]
-	c.later -= loss
+	me.later -= Wide(loss)
 	if me.state != lifted {
 		return
 	}
-	switch limit := w.cap(w.layer, me.vertex, c.later); {
+	switch limit := w.capOf(me, 0); {
 	case limit <= w.level:
 		me.state = due
 		w.due = append(w.due, i)
-	case limit < w.cap(w.layer, me.vertex, c.later+loss):
+	case limit < w.capOf(me, loss):
 		w.byCap.Push(minheap.Item{Key: startOf(limit), ID: i})
 	}
 }
@@ -182,8 +203,7 @@ func (w *walk[C]) roomAhead() bool {
 	if len(w.ahead) == 0 || levelOf(w.ahead[0].Key) != w.level {
 		return false
 	}
-	next := &w.ahead[0]
-	return w.cap(w.layer, next.ID, w.cellOf(next.Tag).later+w.rule.gain[bothWays]) <= w.level
+	return w.capOf(&w.visits[w.ahead[0].Tag], w.rule.gain[bothWays]) <= w.level
 }
 
 // putBack places the due vertices between the last visit and the next. Where
@@ -224,9 +244,11 @@ func (w *walk[C]) settle(label, step int64) {
 // finish reports the vertices that rose, mends support around them, and clears the scratch.
 func (w *walk[C]) finish() {
 	rose := false
-	for _, me := range w.visits {
-		w.marks[me.vertex] = 0
-		if c := &w.rows.Cells[me.cell]; c.level() != me.from {
+	for i := range w.visits {
+		me := &w.visits[i]
+		c := &w.rows.Cells[me.cell]
+		w.marks[me.vertex], c.later = 0, C(me.later)
+		if c.level() != me.from {
 			w.layer.moves = append(w.layer.moves, Move{me.vertex, me.from, c.level()})
 			c.support, rose = c.later, true
 		}

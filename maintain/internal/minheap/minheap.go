@@ -2,15 +2,21 @@
 // cost them an allocation for each push and an indirect call for each comparison.
 package minheap
 
-// Item is ordered by Key, then ID.
+import "math/bits"
+
+// Item is ordered by Key, then ID, which is not negative.
 type Item struct {
 	Key uint64
 	ID  int32
 	Tag int32 // the caller's own
 }
 
-// Less reports whether a comes before b.
-func (a *Item) Less(b *Item) bool { return a.Key < b.Key || a.Key == b.Key && a.ID < b.ID }
+// less returns 1 if a comes before b, and otherwise 0.
+func less(a, b Item) uint64 {
+	_, borrow := bits.Sub64(uint64(a.ID), uint64(b.ID), 0)
+	_, borrow = bits.Sub64(a.Key, b.Key, borrow)
+	return borrow
+}
 
 // Heap has its least item at index 0.
 type Heap []Item
@@ -19,14 +25,13 @@ const arity = 4
 
 // Push adds an item.
 func (h *Heap) Push(item Item) {
-	s := append(*h, item)
-	i := len(s) - 1
-	for i > 0 && item.Less(&s[(i-1)/arity]) {
+	*h = append(*h, item)
+	s, i := *h, uint(len(*h)-1)
+	for i > 0 && less(item, s[(i-1)/arity]) == 1 {
 		s[i] = s[(i-1)/arity]
 		i = (i - 1) / arity
 	}
 	s[i] = item
-	*h = s
 }
 
 // Pop removes and returns the least item.
@@ -42,15 +47,12 @@ func (h *Heap) Pop() Item {
 
 // sink puts an item in place of the root.
 func (h Heap) sink(item Item) {
-	i := 0
-	for first := 1; first < len(h); first = i*arity + 1 {
-		child := first
-		for j := first + 1; j < min(first+arity, len(h)); j++ {
-			if h[j].Less(&h[child]) {
-				child = j
-			}
-		}
-		if !h[child].Less(&item) {
+	i, last := 0, len(h)-1
+	for first := 1; first <= last; first = i*arity + 1 {
+		// Which child is least is too random to branch on. Past the end, the last one stands in.
+		lesser := func(a, b int) int { return a + (b-a)*int(less(h[b], h[a])) }
+		child := lesser(lesser(first, min(first+1, last)), lesser(min(first+2, last), min(first+3, last)))
+		if less(h[child], item) == 0 {
 			break
 		}
 		h[i], i = h[child], child
