@@ -2,6 +2,7 @@
 #
 #   docker compose up --build --wait
 #   docker compose exec thicket thicket watch
+#   docker compose --profile fleet up --build --wait    # also three daemons that share the partitions
 name: thicket
 
 services:
@@ -31,7 +32,7 @@ services:
       timeout: 30s
       start_period: 1m
 
-  thicket:
+  thicket: &daemon
     build: .
     restart: unless-stopped
     depends_on:
@@ -44,7 +45,6 @@ services:
       - --alerts-topic=alerts
       - --window=2m
       - --idle=10s
-      - --alert-warmup=30s
     ports: ["127.0.0.1:9464:9464"]
     volumes: ["thicket:/var/lib/thicket"]
     tmpfs: ["/run/thicket:uid=10001,gid=10001,mode=700"]
@@ -56,6 +56,32 @@ services:
       test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:9464/readyz"]
       interval: 5s
       start_period: 2m
+
+  member-1: &member
+    <<: *daemon
+    profiles: [fleet]
+    command:
+      - serve
+      - --brokers=kafka:19092
+      - --topic=follows
+      - --window=2m
+      - --fleet=thickets
+      - --graph-per-partition
+      - --listen=:7070
+      - --tokens=/etc/thicket/tokens
+    environment: {THICKET_ADVERTISE: "http://member-1:7070"}
+    ports: ["127.0.0.1:7071:7070"]
+    volumes: [/var/lib/thicket, "${THICKET_TOKENS:-./deploy/tokens}:/etc/thicket/tokens:ro"]
+
+  member-2:
+    <<: *member
+    environment: {THICKET_ADVERTISE: "http://member-2:7070"}
+    ports: ["127.0.0.1:7072:7070"]
+
+  member-3:
+    <<: *member
+    environment: {THICKET_ADVERTISE: "http://member-3:7070"}
+    ports: ["127.0.0.1:7073:7070"]
 
   feeder:
     build: .

@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -67,7 +68,7 @@ func loadCompose(t *testing.T) *types.Project {
 	must(t, err)
 	project, err := loader.LoadWithContext(t.Context(), types.ConfigDetails{
 		WorkingDir: checkout, ConfigFiles: types.ToConfigFiles([]string{filepath.Join(checkout, "docker-compose.yml")}), Environment: types.Mapping{},
-	})
+	}, loader.WithProfiles([]string{"*"}))
 	must(t, err)
 	return project
 }
@@ -108,9 +109,19 @@ func composePipeline(t *testing.T) (*server, string) {
 
 func TestComposeCommandsRun(t *testing.T) {
 	t.Parallel()
-	if s, _ := composePipeline(t); s.status().Skipped.Rejected > 0 {
+	s, _ := composePipeline(t)
+	composeMember(t, s)
+	if s.status().Skipped.Rejected > 0 {
 		t.Errorf("the feeder's records are rejected: %s", s.ask("rejected"))
 	}
+}
+
+// composeMember runs one member of the Compose file's fleet beside its daemon, and returns its metrics address.
+func composeMember(t *testing.T, beside *server) string {
+	metrics, brokers := loopback(unusedPort()), beside.flags[slices.IndexFunc(beside.flags, func(flag string) bool { return strings.HasPrefix(flag, "--brokers=") })]
+	local := strings.NewReplacer("--brokers=kafka:19092", brokers, ":7070", loopback(unusedPort()), "/etc/thicket", "../deploy")
+	serve(t, append(strings.Fields(local.Replace(strings.Join(loadCompose(t).Services["member-1"].Command[1:], " "))), "--metrics", metrics)...)
+	return metrics
 }
 
 func TestAlertRules(t *testing.T) {
@@ -126,9 +137,11 @@ func TestPrometheusHasWhatTheRulesAndTheDashboardAskFor(t *testing.T) {
 	s, metrics := composePipeline(t)
 	mustRun(t, s.metrics(), promtool, "check", "metrics")
 
+	member := composeMember(t, s)
+
 	folder, address := t.TempDir(), loopback(unusedPort())
 	rules, dashboard := deployFile(t, "deploy/prometheus/alerts.yml"), deployFile(t, "deploy/grafana/thicket.json")
-	config := strings.NewReplacer("thicket:9464", metrics, "5s", "1s").Replace(deployFile(t, "deploy/prometheus/prometheus.yml"))
+	config := strings.NewReplacer("thicket:9464", metrics, "member-1:9464, member-2:9464, member-3:9464", member, "5s", "1s").Replace(deployFile(t, "deploy/prometheus/prometheus.yml"))
 	must(t, os.WriteFile(filepath.Join(folder, "prometheus.yml"), []byte(config), 0o600))
 	must(t, os.WriteFile(filepath.Join(folder, "alerts.yml"), []byte(rules), 0o600))
 	inBackground(t, command(program, "--config.file", filepath.Join(folder, "prometheus.yml"),

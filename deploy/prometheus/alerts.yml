@@ -90,3 +90,19 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.instance }} cannot deliver its alerts: its log says why."
+
+  - name: thicket-fleet
+    rules:
+      - alert: ThicketGraphHasNoLeader
+        expr: sum by (fleet, graph) (thicket_fleet_leading) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "Nobody raises alerts for graph {{ $labels.graph }} of {{ $labels.fleet }}: see thicket query status."
+
+      - alert: ThicketGraphLacksACopy
+        expr: min by (fleet, graph) (thicket_fleet_copies) < on (fleet) group_left max by (fleet) (thicket_fleet_copies_wanted)
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "Graph {{ $labels.graph }} of {{ $labels.fleet }} has fewer copies than --copies: add or mend a member."

@@ -142,3 +142,23 @@ tests:
         exp_alerts:
           - exp_labels: {instance: bad, severity: critical}
             exp_annotations: {summary: "bad cannot deliver its alerts: its log says why."}
+
+  - interval: 1m
+    input_series:
+      - {series: 'thicket_fleet_leading{fleet="f", graph="bad", instance="a"}', values: 0x20}
+      - {series: 'thicket_fleet_leading{fleet="f", graph="good", instance="a"}', values: 0x20}
+      - {series: 'thicket_fleet_leading{fleet="f", graph="good", instance="b"}', values: 1x20}
+      - {series: 'thicket_fleet_copies{fleet="f", graph="bad", instance="a"}', values: 1x20}
+      - {series: 'thicket_fleet_copies{fleet="f", graph="good", instance="a"}', values: 1x10 2x10}
+      - {series: 'thicket_fleet_copies_wanted{fleet="f", instance="a"}', values: 2x20}
+    alert_rule_test:
+      - alertname: ThicketGraphHasNoLeader
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {fleet: f, graph: bad, severity: critical}
+            exp_annotations: {summary: "Nobody raises alerts for graph bad of f: see thicket query status."}
+      - alertname: ThicketGraphLacksACopy
+        eval_time: 16m
+        exp_alerts:
+          - exp_labels: {fleet: f, graph: bad, severity: warning}
+            exp_annotations: {summary: "Graph bad of f has fewer copies than --copies: add or mend a member."}
