@@ -115,9 +115,7 @@ interface CaseSummary extends Block {
 	cut?: string[];
 }
 
-interface Case extends CaseSummary, Moment {
-	ring?: Ring;
-	surge?: Surge;
+interface Case extends CaseSummary, Finding, Moment {
 	labelled: IDSet;
 	timeline: CaseEvent[];
 }
@@ -147,13 +145,17 @@ interface VerdictReceipt extends Judgement {
 	labelled: IDSet;
 }
 
-interface Alert {
+/** A ring or a surge, as an alert or a case holds it. */
+interface Finding {
+	ring?: Ring;
+	surge?: Surge;
+}
+
+interface Alert extends Finding {
 	id: string;
 	kind: string;
 	seq: number;
 	time: string;
-	ring?: Ring;
-	surge?: Surge;
 	reason?: string;
 	joined?: IDSet;
 	left?: IDSet;

@@ -52,10 +52,11 @@ func openTab(t *testing.T, url string) *tab {
 			if err != nil {
 				return
 			}
-			// Chromium logs each refusal of the daemon too, and each request that it denies a forger.
-			isExpected := strings.Contains(m.URL, "/v1/") || strings.Contains(m.URL, forgerPath)
+			// Chromium logs each refusal of the daemon too, each request that it denies a forger, and the
+			// missing icon of the refusal that a forger's form leads to.
+			isExpected := strings.Contains(m.URL, "/v1/") || strings.Contains(m.URL, forgerPath) || strings.HasSuffix(m.URL, "/favicon.ico")
 			if (m.Type == chromedp.ConsoleError || m.Type == chromedp.ConsoleException) && !isExpected {
-				t.Error("in the console:", m)
+				t.Error("in the console:", m, m.URL)
 			}
 		}
 	}()

@@ -96,6 +96,7 @@ func TestReportInABrowser(t *testing.T) {
 	p.see(".tiles", "5,370", "Peak density 14.1", "1 for a new ring, 1 for a surge")
 	p.click("#caught .row", "Ring of 20 sources")
 	p.see("#caught", "200 edges run from its sources", "Lockstep", hostileID)
+	checkCells(p, 3*200) // here, and at the end as a ring and as the core
 	p.click("#caught .row", "Surge of 150 sources on "+boughtID)
 	p.see("#caught", "150 of them had only just appeared")
 	p.see("#surges", "Surge on "+boughtID, "1–15 of 150", "Edges in each")
@@ -105,7 +106,6 @@ func TestReportInABrowser(t *testing.T) {
 	p.see("#picked", "[4, 4]", "pal03")
 	p.click("#alerts .row", "Ring opened")
 	p.see("#picked", "200 edges", hostileID)
-	checkCells(p, 2*200) // the ring and the core
 	p.enter("#core .accounts input", "img")
 	p.see("#core", hostileID, "1–1 of 1")
 	if rows := p.download("#rings button", "Edges CSV"); len(rows) != 1+200 {
@@ -121,6 +121,15 @@ func TestReportInABrowser(t *testing.T) {
 	p.do(chromedp.Navigate(url))
 	p.see(".empty", "Not detected", "No core")
 	p.seeCount("#timeline", 0)
+
+	both := querysock.NewSet(pals, querysock.All)
+	club := querysock.Ring{Standing: true, Lockstep: 0.25, Sources: both, Targets: both, Edges: 20, LastSeen: time.Unix(epoch, 0)}
+	page, err := render("club", findings{Snapshots: []querysock.Core{}, Alerts: []querysock.Alert{}, Rings: []querysock.Ring{club}})
+	must(t, err)
+	must(t, os.WriteFile(strings.TrimPrefix(url, "file://"), page, 0o600))
+	p.do(chromedp.Reload())
+	p.see("#rings", "standing groups, not a campaign", "Lockstep 0.3")
+	p.see("#caught", "Nothing raised an alert")
 
 	huge := engineOf(t, block(names("fan", crowd), []string{"star"}, 0)...)
 	url, _ = write(t, NewReport("huge"), querysock.NewHandler(huge, querysock.Options{}).Client())

@@ -51,37 +51,48 @@ function listAndDetail(items, row, inFull) {
 	return el("div", { class: "list-detail" }, list, detail);
 }
 
-/** @param {Alert} alert */
-function scoreOf(alert) {
-	return findingOf(alert)?.score ?? 0;
+/** @param {Finding} finding */
+function scoreOf(finding) {
+	return findingOf(finding)?.score ?? 0;
 }
 
-/** Each ring and surge that raised an alert, as of the alert with its highest score. */
+/** Each ring and surge that raised an alert: as it is at the end, or as at its last alert if it is gone by then. */
 function caught() {
-	/** @type {Map<string, Alert>} */
-	const peaks = new Map();
-	for (const alert of alerts.toSorted((a, b) => scoreOf(b) - scoreOf(a))) {
+	/** @type {Map<string, Finding & {opened: string}>} */
+	const latest = new Map();
+	for (const alert of alerts) {
 		const id = findingOf(alert)?.id;
-		if (id && !peaks.has(id)) peaks.set(id, alert);
+		if (id) latest.set(id, { ...alert, opened: latest.get(id)?.opened ?? alert.time });
 	}
-	if (peaks.size === 0) return empty("Nothing raised an alert", "No ring or surge stood out enough.");
-	return listAndDetail([...peaks.values()], caughtRow, (alert) => [
-		el("h3", {}, titleOf(alert), " ", el("small", {}, findingOf(alert)?.id)),
-		reasons(alert),
-		alertPanel(alert),
-	]);
+	for (const finding of [...(rings ?? []).map((ring) => ({ ring })), ...(surges ?? []).map((surge) => ({ surge }))]) {
+		const id = findingOf(finding)?.id ?? "";
+		const earlier = latest.get(id);
+		// One that is fading out of the window says less than its alert did.
+		if (earlier && scoreOf(finding) >= scoreOf(earlier) / 2) latest.set(id, { ...finding, opened: earlier.opened });
+	}
+	if (latest.size === 0) return empty("Nothing raised an alert", "No ring or surge stood out enough.");
+	const best = [...latest.values()].sort((a, b) => scoreOf(b) - scoreOf(a));
+	return listAndDetail(best, caughtRow, caughtInFull);
 }
 
-/** @param {Alert} alert of a ring or a surge */
+/** @param {Finding} finding */
 function titleOf({ ring, surge }) {
 	if (surge) return caseTitle({ kind: "surge", sources: surge.sources, targets: { size: 1, ids: [surge.target] } });
-	return caseTitle({ kind: "ring", .../** @type {Ring} */ (ring) });
+	return ring ? caseTitle({ kind: "ring", ...ring }) : [];
 }
 
-/** @param {Alert} alert */
-function caughtRow(alert) {
-	const detail = `score ${number(scoreOf(alert))}${hasTimes ? ` · ${minute(alert.time)}` : ""}`;
-	return [el("span", { class: "what" }, el("b", {}, titleOf(alert)), el("small", {}, detail))];
+/** @param {Finding & {opened: string}} finding */
+function caughtRow(finding) {
+	const detail = `score ${number(scoreOf(finding))}${hasTimes ? ` · opened ${minute(finding.opened)}` : ""}`;
+	return [el("span", { class: "what" }, el("b", {}, titleOf(finding)), el("small", {}, detail))];
+}
+
+/** @param {Finding} finding */
+function caughtInFull(finding) {
+	const { ring, surge } = finding;
+	const drawn = (ring?.edge_list && blockPanel(ring)) ?? (surge?.edge_list && surgePanel(surge));
+	const heading = el("h3", {}, titleOf(finding), " ", el("small", {}, findingOf(finding)?.id));
+	return [heading, reasons(finding), ...(drawn ?? [alertPanel(finding)])];
 }
 
 function lastRings() {
@@ -116,7 +127,8 @@ offerTheme(find("#theme"));
 fill(
 	find("#view"),
 	summary(),
-	rings && card({ id: "caught", title: "Needs a look", note: "What raised an alert, at its highest score" }, caught()),
+	rings &&
+		card({ id: "caught", title: "Needs a look", note: "What raised an alert, the highest score first" }, caught()),
 	!!risk?.accounts.length &&
 		card({ id: "risk", title: "Riskiest accounts at the end", note: trust(risk) }, riskTable(risk.accounts)),
 	hasTimes && happenings.timeline,

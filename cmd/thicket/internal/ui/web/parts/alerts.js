@@ -27,7 +27,7 @@ export function alertTone(alert) {
 	return alertKind(alert.kind)[1];
 }
 
-/** @param {Alert} alert @returns nothing for one about density */
+/** @param {Finding} finding @returns nothing for an alert about density */
 export function findingOf({ ring, surge }) {
 	return ring ?? surge;
 }
@@ -41,7 +41,7 @@ export function alertText(alert) {
 	return { title, detail: `${what}, ${reason ?? `score ${number(findingOf(alert)?.score ?? 0)}`}` };
 }
 
-/** The evidence and the members that an alert of a ring or a surge carries. @param {Alert} alert */
+/** The evidence and the members that an alert of a ring or a surge carries. @param {Finding} alert */
 export function alertPanel(alert) {
 	const { ring, surge } = alert;
 	const members = ring ? blockMembers(ring, ring.id ?? "ring") : surge && surgeMembers(surge);

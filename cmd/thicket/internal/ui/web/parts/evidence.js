@@ -49,7 +49,7 @@ export function surgeEvidence({ kind, score, sources, edges, usual, from, until,
 	);
 }
 
-/** @param {{ring?: Ring, surge?: Surge}} finding */
+/** @param {Finding} finding */
 export function findingEvidence({ ring, surge }) {
 	return ring ? ringEvidence(ring) : surge && surgeEvidence(surge);
 }

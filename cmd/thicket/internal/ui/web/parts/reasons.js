@@ -7,7 +7,7 @@ import { isTimed } from "./evidence.js";
 /** A lockstep from which edges are worth calling close together: twice as close as everyone's. */
 const TELLING_LOCKSTEP = Math.LN2;
 
-/** @param {{ring?: Ring, surge?: Surge}} finding */
+/** @param {Finding} finding */
 export function reasons({ ring, surge }) {
 	return reasonList([...(ring ? ringReasons(ring) : []), ...(surge ? surgeReasons(surge) : [])]);
 }

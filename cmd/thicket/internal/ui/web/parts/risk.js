@@ -29,7 +29,7 @@ export function trust({ fraud_labels: fraud, legit_labels: legit, auc }) {
 	if (auc !== null) return `Taught by ${labels}, with a cross-validated AUC of ${auc.toFixed(2)}`;
 	return fraud + legit > 0
 		? `A ranking, not a probability. It has ${labels}, and needs more of both to measure itself`
-		: "A ranking, not a probability. Verdicts teach it";
+		: "A ranking, not a probability. No label has taught it yet";
 }
 
 /** @param {Account[]} accounts */
@@ -39,7 +39,12 @@ export function riskRows(accounts) {
 		el(
 			"li",
 			{},
-			el("span", { class: "what" }, accountLink(account.id), el("small", {}, account.reasons[0])),
+			el(
+				"span",
+				{ class: "what" },
+				accountLink(account.id),
+				el("small", { title: account.reasons.join("; ") }, account.reasons[0]),
+			),
 			riskMeter(account),
 		);
 	return el("ol", { class: "risks" }, accounts.map(row));

@@ -20,7 +20,7 @@ export function surgePanel(surge, drawButton) {
 
 /** @param {Surge} surge @param {number} index */
 export function surgeRow(surge, index) {
-	const kind = surge.kind === "burst" ? "ordinary" : surge.kind;
+	const kind = surge.in_ring ? "of a ring" : surge.kind === "burst" ? "ordinary" : surge.kind;
 	return [
 		el("span", { class: "rank" }, String(index + 1)),
 		el(

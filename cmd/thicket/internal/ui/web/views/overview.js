@@ -19,7 +19,7 @@ import { problem } from "../parts/slot.js";
 /** @import { Archive } from "../parts/activity.js" */
 
 const [MOST_SNAPSHOTS, MOST_ALERTS, RISKIEST] = [20_000, 500, 6];
-const PICTURE_HEIGHT = 240;
+const [MATRIX_HEIGHT, BARS_HEIGHT] = [240, 320];
 
 /** @type {Archive} */
 const archive = {
@@ -95,8 +95,8 @@ function spotlightCard(found) {
 	const edges = found.edge_list ?? [];
 	const picture =
 		found.kind === "ring" && edges.length > 0
-			? matrix({ ...found, members: found.ring?.members }, edges, PICTURE_HEIGHT)
-			: arrivals(edges, PICTURE_HEIGHT);
+			? matrix({ ...found, members: found.ring?.members }, edges, MATRIX_HEIGHT)
+			: arrivals(edges, BARS_HEIGHT);
 	const tools = [el("a", { class: "button solid good", href: caseHref(found) }, "Review it")];
 	return card(
 		{ title: "First in line", note: el("span", {}, caseTitle(found)), tools },
