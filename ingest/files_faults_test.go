@@ -24,7 +24,7 @@ var traps = map[string]struct {
 	"one time, twice":    {text: "from,to,block_timestamp,block_date\na,b,1700000000,2023-11-14\n", want: "a>b@1700000000"},
 	"year, month, day":   {text: "src,dst,Day,Month,Year\na,b,14,Nov,2023\n", want: "a>b@1699920000"},
 	"and a time of day":  {text: "User,Card,Year,Month,Day,Time,Amount,Merchant Name\n0,1,2023,11,14,22:13,$2.50,-7\n", want: "0>-7@1699999980*2.5"},
-	"down to seconds":    {text: "src,dst,tx_year,tx_month,tx_day,tx_hour,tx_minute,tx_second\na,b,2023,11,14,22,13,20\n", want: "a>b@1700000000"},
+	"down to seconds":    {text: "src,dst,tx_year,tx_month,tx_day,tx_hour,tx_minute,tx_second\na,b,2023.0,1.1e1,14,22,13,20\n", want: "a>b@1700000000"},
 	"a date and an hour": {text: "src,dst,date,hour\na,b,2023-11-14,1\n", want: "a>b@1699923600"},
 	"parts beside whole": {text: "src,dst,year,month,hour,sent_at\na,b,2023,11,22,2023-11-14 22:13:20\n", want: "a>b@1700000000"},
 	"parts, no header":   {text: "a b 2023 11 14\nb c 2023 11 15\n", want: "a>b@1699920000 b>c@1700006400"},
@@ -95,6 +95,8 @@ func TestTrapsThatNeedAFlag(t *testing.T) {
 		{text: "(1, 2)\n(2, 3)\n", mention: "tuple"},
 		{text: "time,bank,acct,other\n1700000000,x,a,b\n", mention: "src=NAME,dst=NAME"},
 		{text: "user,item,type\na,b,view\na,b,unfollow\n", mention: "--where"},
+		{options{Columns: "weight=amuont"}, `{"from":1,"to":2,"amount":5}`, "no column amuont"},
+		{text: "src,dst,year,month\na,b,2024,1\nb,c,2024,\n", mention: "line 3: month: missing"},
 		{options{Where: "kind == 1"}, "src,dst\na,b\n", "no column kind"},
 		{text: `{"src":"a","dst":"` + strings.Repeat("x", 3<<20) + `"}`, mention: "longer than"},
 	} {

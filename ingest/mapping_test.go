@@ -54,6 +54,7 @@ var shapes = map[string]struct {
 	"a compact date":      {text: `{"from":"a","to":"b","date":20231114}`, want: "a>b@1699920000"},
 	"a year":              {text: `{"citing":"a","cited":"b","year":1971}`, want: "a>b@31536000"},
 	"money":               {text: `{"payer":"a","payee":"b","amount":"$1,234.50"}`, want: "a>b*1234.5"},
+	"Python's NaN":        {text: `{"from":1,"to":2,"amount":NaN}`, want: "1>2"},
 	"wrapped values":      {text: `{"from":{"string":"a"},"to":{"$oid":"b"},"ts":{"$date":{"$numberLong":"1700000000000"}}}`, want: "a>b@1700000000"},
 	"names that vary":     {text: lines(`{"from":"a","to":"b"}`, `{"payer":"c","payee":"d"}`, `{"src":"e","dst":"f"}`), want: "a>b c>d e>f"},
 	"pretty":              {text: "{\n  \"from\": 1,\n  \"to\": 2\n}\n{\n  \"from\": 2,\n  \"to\": 3\n}\n", want: "1>2 2>3"},

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/thicket-graph/thicket/ingest/internal/stamp"
 	"github.com/thicket-graph/thicket/internal/termtext"
 )
 
@@ -73,7 +74,10 @@ func JoinTime(cell func(Role) string) string {
 		return ""
 	}
 	part := func(role Role, otherwise string) string {
-		part := cmp.Or(strings.TrimSuffix(cell(role), ".0"), otherwise)
+		part := cmp.Or(cell(role), otherwise)
+		if n, ok := stamp.ParseNumber(part); ok && strings.ContainsAny(part, ".eE") {
+			part = strconv.FormatFloat(n.Float(), 'g', 12, 64)
+		}
 		return "00"[min(len(part), 2):] + part
 	}
 	if cell(Month) != "" {

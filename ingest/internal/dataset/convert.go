@@ -177,6 +177,9 @@ func (r *reading) op(cells []string) (op maintain.Op, err error) {
 }
 
 func (r *reading) time(cells []string) (int64, error) {
+	if r.layout.Has(columns.Month) && r.layout.Cell(cells, columns.Month) == "" {
+		return 0, errors.New("month: missing")
+	}
 	if r.layout.SplitsTime() {
 		return r.Times.Parse(columns.JoinTime(func(role columns.Role) string { return r.layout.Cell(cells, role) }))
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/thicket-graph/thicket/ingest/internal/columns"
 	"github.com/thicket-graph/thicket/ingest/internal/mapping"
 	"github.com/thicket-graph/thicket/maintain"
 )
@@ -66,7 +67,7 @@ func (r *reading) probeRecords() error {
 	case err != nil && !errors.Is(err, errSeenEnough):
 		return err
 	case special:
-	case doubtful, edges && !timed && (c.first.SpareTime || r.needsTimes()):
+	case doubtful, r.mistypesField(), edges && !timed && (c.first.SpareTime || r.needsTimes()):
 		return nil
 	case good == 0 && bad > 0 && (!r.nested() || len(r.table.Names) == 2 || r.Columns.ByNumber()):
 		r.failed = c
@@ -81,6 +82,17 @@ func (r *reading) probeRecords() error {
 		return r.checkBounds()
 	}
 	return nil
+}
+
+// mistypesField reports whether --columns gives a plain name that no row has. A stream must take that for a field that is left out.
+func (r *reading) mistypesField() bool {
+	for role := range columns.Roles {
+		path := r.Columns.Path(role)
+		if path != "" && path != "none" && !strings.ContainsAny(path, "@.[") && columns.Find(r.table.Names, path) < 0 && !r.nested() {
+			return true
+		}
+	}
+	return false
 }
 
 func (r *reading) nested() bool {

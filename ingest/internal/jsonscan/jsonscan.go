@@ -239,6 +239,8 @@ func (s *Scanner) Value(depth int, v *Value) (ok bool) {
 		v.Kind, ok = Bool, s.word("false")
 	case 'n':
 		v.Kind, ok = Null, s.word("null")
+	case 'N': // no JSON, but what Python writes for a number that is missing
+		v.Kind, ok = Null, s.word("NaN")
 	default:
 		v.Kind, ok = Number, s.number()
 	}

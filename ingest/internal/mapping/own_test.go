@@ -152,7 +152,7 @@ func FuzzDecode(f *testing.F) {
 				t.Fatalf("%+v was written as %s and read as %+v, %v", u, line, again, err)
 			}
 		}
-		if !strings.HasPrefix(text, "{") || strings.Contains(text, "\n") {
+		if !strings.HasPrefix(text, "{") || strings.Contains(text, "\n") || strings.Contains(text, "NaN") {
 			return
 		}
 		var members map[string]json.RawMessage
