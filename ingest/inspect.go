@@ -51,7 +51,7 @@ func InspectFile(ctx context.Context, path string, options FileOptions, count in
 	}
 	defer read.Close()
 	if read.Len > 0 {
-		found.Notes = read.Summaries
+		found.Notes = []string{"Of these, in " + strings.Join(read.Summaries, "; in ")}
 	}
 	found.Notes = append(found.Notes, kinds.advice(&settings.Mapping)...)
 	return found, nil

@@ -146,6 +146,9 @@ func (p *Profile) leadsContacts(second, third *Profile) bool {
 	if third.SurelyTimes() || !p.inOrder() || second.numeric() != third.numeric() || third.fractions > 0 {
 		return false
 	}
+	if span := second.greatest - second.least; p.fractions == 0 && second.numeric() && math.Abs(p.least-second.least) <= span/20 && math.Abs(p.greatest-second.greatest) <= span/20 {
+		return false // the first two are one set of IDs, sorted by source
+	}
 	const leastStep = 5 // sensors report every 20 seconds or so, and IDs do not climb like that
 	evenSteps := p.sample.step >= leastStep && p.rises >= 2 && second.sample.step < leastStep && second.shared(third) > 0
 	ratings := third.numeric() && third.greatest <= greatestRating
