@@ -80,7 +80,13 @@ func (f *fields) namesEdge() bool {
 }
 
 func isZero(v tree.Value) bool {
-	return v.Kind() == tree.Number && v[0].Raw == "0" || v.Kind() >= tree.Integer && v.Kind() < tree.Object && v[0].Int == 0 && v[0].Raw == ""
+	switch v.Kind() {
+	case tree.Number:
+		return v[0].Raw == "0"
+	case tree.Integer, tree.Float, tree.Time, tree.LocalTime:
+		return v[0].Int == 0
+	}
+	return false
 }
 
 func (d *Decoder) deleted(before *event) error {

@@ -124,7 +124,7 @@ func (d *Decoder) item(text string) (length int, err error) {
 	switch trimmed := trimSpace(line); {
 	case len(line) > wire.MaxLine:
 		err = errTooLong
-	case trimmed == "null":
+	case trimmed == "null" || trimmed == "NULL": // as consumers print an empty value
 		err = d.tombstone()
 	case !isComment(trimmed):
 		err = d.row(trimmed)

@@ -65,7 +65,7 @@ func (d *Decoder) own(e *event, f *fields) error {
 		if !d.ownPaths {
 			f.times = d.envTimes
 		}
-	case len(d.given) > 0 && d.ownPaths, f.of[columns.Src] == nil && len(d.given) > 0:
+	case len(d.given) > 0 && (d.ownPaths || f.of[columns.Src] == nil):
 		return d.event(e)
 	case !d.ownPaths:
 		f.times = d.envTimes
@@ -155,10 +155,14 @@ func isNumber(v tree.Value) bool {
 	return v.IsText() && columns.IsNumber(v.Word())
 }
 
+// isFree is true of a field beside src and dst that is not Thicket's own. It may hold anything, and is ignored if that does not suit its role.
+func (d *Decoder) isFree(s *shape, role columns.Role, v tree.Value) bool {
+	return s.ownEnds && v[0].Name != role.String() && d.paths[role] == ""
+}
+
 func (d *Decoder) guessWeight(e *event, f *fields) error {
 	s, found := e.shape, -1
-	// Beside src and dst, other fields were always free to hold anything.
-	if w := f.of[columns.Weight]; w != nil && s.ownEnds && w[0].Name != "weight" && d.paths[columns.Weight] == "" && !isNumber(w) {
+	if w := f.of[columns.Weight]; w.Kind() != tree.Null && d.isFree(s, columns.Weight, w) && !isNumber(w) {
 		f.of[columns.Weight], d.Doubtful = nil, true
 	}
 	for _, leaf := range s.Weights {
@@ -190,28 +194,35 @@ func roughTime(v tree.Value, mayBeNumber bool) (int64, bool) {
 	return columns.Roughly(v.Word())
 }
 
-func (d *Decoder) guessTime(e *event, f *fields) error {
-	s := e.shape
-	if at := f.of[columns.Time]; at != nil {
-		if at.IsText() && len(at[0].Raw) > 2 && (at[0].Raw[1] == ':' || at[0].Raw[2] == ':') || s.Has(columns.Month) || s.Has(columns.Hour) || d.paths[columns.Clock] != "" {
-			d.joinTime(e, f)
-			return nil
-		}
-		if s.ownEnds && at[0].Name != "time" && d.paths[columns.Time] == "" && !d.mapping.Times.Given() && !isNumber(at) && at.IsText() && !columns.IsValue(at.Word()) {
-			f.of[columns.Time], d.Doubtful = nil, true
-		}
-		if !s.WeakTime {
-			return nil
-		}
-		chosen, _ := roughTime(at, true)
-		for _, leaf := range s.Times {
-			if rival, ok := roughTime(d.leaf(e, leaf), true); ok && !columns.Agree(chosen, rival) {
-				d.Doubtful = true
-				return undecided(columns.Time, s.names[leaf], s.names[s.Layout[columns.Time]])
-			}
-		}
+// checkTime looks into a time that a name or a path has given.
+func (d *Decoder) checkTime(e *event, f *fields) error {
+	s, at := e.shape, f.of[columns.Time]
+	startsLikeClock := at.IsText() && len(at[0].Raw) > 2 && (at[0].Raw[1] == ':' || at[0].Raw[2] == ':')
+	if startsLikeClock || s.Has(columns.Month) || s.Has(columns.Hour) || d.paths[columns.Clock] != "" {
+		d.joinTime(e, f)
 		return nil
 	}
+	if d.isFree(s, columns.Time, at) && !d.mapping.Times.Given() && at.Kind() != tree.Null && !isNumber(at) && !columns.IsValue(at.Word()) {
+		f.of[columns.Time], d.Doubtful = nil, true
+	}
+	if !s.WeakTime {
+		return nil
+	}
+	chosen, _ := roughTime(at, true)
+	for _, leaf := range s.Times {
+		if rival, ok := roughTime(d.leaf(e, leaf), true); ok && !columns.Agree(chosen, rival) {
+			d.Doubtful = true
+			return undecided(columns.Time, s.names[leaf], s.names[s.Layout[columns.Time]])
+		}
+	}
+	return nil
+}
+
+func (d *Decoder) guessTime(e *event, f *fields) error {
+	if f.of[columns.Time] != nil {
+		return d.checkTime(e, f)
+	}
+	s := e.shape
 	for i, candidates := range [...][]int{s.Times, s.Dates} {
 		found := -1
 		for _, leaf := range candidates {

@@ -54,6 +54,7 @@ var goodLines = map[string]maintain.Update{
 	`{"src":"a","dst":"b","time":"2023-11-14T22:13:20"}`:                     add("a", "b", 17e17, 1),
 	`{"src":"a","dst":"b","time":5,"ts":1700000000,"weight":2,"amount":3}`:   add("a", "b", 5e9, 2),
 	`{"src":"a","dst":"b","rating":"good","when":"soon","user":1,"item":2}`:  add("a", "b", now, 1),
+	`{"op":"remove_vertex","vertex":"a","cause":{"src":"b","dst":"c"}}`:      {Op: maintain.RemoveVertex, Vertex: "a", Time: now},
 	"007  7 1700000000\r":                                                    add("007", "7", 17e17, 1),
 	"#go b":                                                                  add("#go", "b", now, 1),
 	"Lee, Ann\tBob B\t2023-11-14T22:13:20Z":                                  add("Lee, Ann", "Bob B", 17e17, 1),

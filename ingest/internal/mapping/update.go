@@ -3,6 +3,7 @@ package mapping
 import (
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/thicket-graph/thicket/ingest/internal/columns"
@@ -18,7 +19,7 @@ const opHint = "--remove-where says which records remove, and --columns op=none 
 func (d *Decoder) event(e *event) error {
 	var f fields
 	err := d.assign(e, &f)
-	if errors.Is(err, errNoEnds) && f.of[columns.Src] == nil && f.of[columns.Dst] == nil {
+	if errors.Is(err, errNoEnds) && d.needsEnds(&f) && f.of[columns.Src] == nil && f.of[columns.Dst] == nil {
 		if rows, count := d.inner(e.row, maxGuessedDepth); count == 1 {
 			return d.wrapped(e, rows)
 		}
@@ -40,14 +41,19 @@ func (d *Decoder) assigned(e *event, f *fields, fault error) error {
 	if counts, err := d.counts(e); !counts {
 		return err
 	}
-	if errors.Is(fault, errNoEnds) {
-		if op, _ := d.ops.Parse(f.of[columns.Op].Word()); op == maintain.Add || op == maintain.Remove {
-			return d.explainNoEnds(e, f)
-		}
-	} else if fault != nil {
+	switch noEnds := errors.Is(fault, errNoEnds); {
+	case noEnds && d.needsEnds(f):
+		return d.explainNoEnds(e, f)
+	case !noEnds && fault != nil:
 		return fault
 	}
 	return d.update(e, f)
+}
+
+// needsEnds is false of a tick, and of an update about one vertex.
+func (d *Decoder) needsEnds(f *fields) bool {
+	op, _ := d.ops.Parse(f.of[columns.Op].Word()) // an unknown one is reported later
+	return op == maintain.Add || op == maintain.Remove
 }
 
 // counts applies --where.
@@ -286,7 +292,7 @@ func (d *Decoder) weight(v tree.Value) (float64, error) {
 	}
 	weight, err := d.float(columns.Weight, v)
 	switch {
-	case err == nil && weight != weight: // NaN
+	case err == nil && math.IsNaN(weight):
 		return 1, nil
 	case err != nil && strings.HasPrefix(d.Form, "Debezium"):
 		return 0, fmt.Errorf("%w; set the connector's decimal.handling.mode to string, or give --columns weight=none", err)
@@ -313,9 +319,7 @@ func (d *Decoder) float(role columns.Role, v tree.Value) (float64, error) {
 // time is the row's, or else the envelope's, or else the record's.
 func (d *Decoder) time(e *event, f *fields) (int64, error) {
 	v, times := f.of[columns.Time], f.times
-	// Protobuf, and a database that logs only keys, write a zero for what they do not have.
-	unset := v.Kind() == tree.Null || !f.own && (v.IsText() && v[0].Raw == "" || isZero(v) && (e.change || v.Kind() != tree.Number)) || e.change && v.IsText() && strings.HasPrefix(v[0].Raw, "1970-01-01T00:00:00")
-	if unset {
+	if v.Kind() == tree.Null || (!f.own || e.change) && standsForNoTime(v, e.change) {
 		if v == nil && d.paths[columns.Time] != "" && d.paths[columns.Time] != "none" && !f.own && !e.removes && !f.removes {
 			return 0, fmt.Errorf("time: there is no field %s, which --columns names", wire.Quote(d.paths[columns.Time]))
 		}
@@ -339,6 +343,14 @@ func (d *Decoder) time(e *event, f *fields) (int64, error) {
 		return d.parseTime(times, v.Word())
 	}
 	return 0, wrongKind(columns.Time, v, "a number or a date")
+}
+
+// standsForNoTime is true of the zeros that Protobuf, and a database that logs only keys, write for what they do not have.
+func standsForNoTime(v tree.Value, inChange bool) bool {
+	if v.IsText() {
+		return v[0].Raw == "" || inChange && strings.HasPrefix(v[0].Raw, "1970-01-01T00:00:00")
+	}
+	return isZero(v) && (inChange || v.Kind() != tree.Number)
 }
 
 func (d *Decoder) parseTime(times *columns.LoneTimes, text string) (int64, error) {

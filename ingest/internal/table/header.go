@@ -95,8 +95,7 @@ func (s *sample) likeIDs(at int) bool {
 // knownHeader returns the index of a row with the usual names, if only titles stand above it, or else -1.
 func (s *sample) knownHeader(isHeader, expected func([]string) bool) int {
 	for at, row := range s.rows[:min(len(s.rows), maxTitles)] {
-		isTitle := len(row.Cells) != s.width && isMarked(row.Cells[0]) || s.delimiter == spaces && len(row.Cells) > s.width && s.width > 1 && !expected(row.Cells) && isProse(strings.Join(row.Cells, " ")+" ", spaces)
-		if !isTitle && isHeader(row.Cells) && (expected(row.Cells) || s.namesValues(at) || !s.likeIDs(at) || at == 0 && plainWords.MatchString(row.Cells[0])) {
+		if !s.isRemark(row) && isHeader(row.Cells) && (expected(row.Cells) || s.namesValues(at) || !s.likeIDs(at) || at == 0 && plainWords.MatchString(row.Cells[0])) {
 			return at
 		}
 		if s.isData(at) {
@@ -104,6 +103,11 @@ func (s *sample) knownHeader(isHeader, expected func([]string) bool) int {
 		}
 	}
 	return -1
+}
+
+// isRemark is true of a comment or a title that only happens to hold words such as from and to.
+func (s *sample) isRemark(row Row) bool {
+	return len(row.Cells) != s.width && s.width > 1 && (isMarked(row.Cells[0]) || s.delimiter == spaces && isProse(strings.Join(row.Cells, " "), spaces))
 }
 
 // plainWords leaves out the usual column names that are usual IDs too, such as u and node1.

@@ -21,7 +21,6 @@ type jsonTable struct {
 	networkX byte  // the delimiter, if it is such a file
 	columns  map[string]int
 	row      Row
-	objects  bool   // some row was one
 	wanted   []bool // by column; those past its end are not
 }
 
@@ -73,7 +72,6 @@ func (j *jsonTable) learnNames() error {
 		}
 		return nil
 	})
-	j.Objects = j.objects
 	switch {
 	case err != nil && !errors.Is(err, errEnough):
 		return err
@@ -189,7 +187,9 @@ func (j *jsonTable) parse(text string, line int) *Row {
 		})
 	} else {
 		err = j.parseObject("", text)
-		j.objects = j.objects || err == nil
+		if err == nil && !j.Objects {
+			j.Objects = true
+		}
 	}
 	if err != nil {
 		j.row.Err = err
