@@ -81,3 +81,14 @@ func TestEveryoneIsNewWhenAStreamStarts(t *testing.T) {
 		t.Errorf("surges: %+v", m.Findings().Surges)
 	}
 }
+
+func TestAShortStreamWithNoWindowHasSurges(t *testing.T) {
+	w := watchSite(emptySite(t, 0), Settings{})
+	w.live(0, 170, 6000)
+	w.want(170)
+	w.spread(170, 180, names("fan", 0, 150), star)
+	if quick := w.glance(w.monitor).Surges; len(quick) != 1 || len(quick[0].Sources) != 150 {
+		t.Errorf("at a glance: %+v", quick)
+	}
+	w.want(180, "surge_opened")
+}

@@ -87,7 +87,7 @@ func (r *Ring) isCampaign(s *scene.Scene) bool {
 	madeForIt := func(side []int32, volume int) bool {
 		young := 0
 		for _, v := range side {
-			if s.Graph().Appeared(v) > s.Clock()-s.Window {
+			if s.Young(v) {
 				young++
 			}
 		}

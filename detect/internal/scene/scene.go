@@ -5,6 +5,7 @@ package scene
 import (
 	"cmp"
 	"iter"
+	"math"
 	"time"
 
 	"github.com/thicket-graph/thicket/algo"
@@ -21,8 +22,10 @@ type Scene struct {
 	hidden  map[int32][2]int32      // each vertex's edges to and from ignored ones
 	// appeared is nil but in a whole scene, which reads it at random for every edge.
 	appeared []int64
+	// began is when the oldest account appeared, and youth how long an account is young.
+	began, youth int64
 
-	// Window is the graph's, or else a usual one. A Day is a thirtieth of it.
+	// Window is the graph's, or else a usual one or the stream's age if that is less. A Day is a thirtieth of it.
 	Window, Day int64
 	// Edges, Sources and Targets are counts.
 	Edges, Sources, Targets int
@@ -33,7 +36,15 @@ type Scene struct {
 
 func newScene(g *maintain.Frozen, window time.Duration) *Scene {
 	w := int64(cmp.Or(window, usualWindow))
-	return &Scene{graph: g, Window: w, Day: w / 30, Edges: g.State.Edges}
+	return &Scene{graph: g, Window: w, Day: w / 30, youth: w, began: math.MaxInt64, Edges: g.State.Edges}
+}
+
+// fitWindow shortens the spans of a young stream with no window, in which everyone would be fresh.
+func (s *Scene) fitWindow(window time.Duration) {
+	if window == 0 && s.began > s.Clock()-s.Window && s.began < s.Clock() {
+		s.Window = s.Clock() - s.began
+		s.Day = max(1, s.Window/30)
+	}
 }
 
 // Whole measures all of a graph, in linear time.
@@ -48,10 +59,14 @@ func Whole(g *maintain.Frozen, window time.Duration, ignore map[string]bool) *Sc
 		s.appeared[v] = g.Appeared(v)
 		out, in := s.Degrees(v)
 		s.Sources, s.Targets = s.Sources+min(out, 1), s.Targets+min(in, 1)
+		if out+in > 0 {
+			s.began = min(s.began, s.appeared[v])
+		}
 		if out > 0 && s.Idle(v) {
 			idle++
 		}
 	}
+	s.fitWindow(window)
 	s.IdleShare = float64(idle+1) / float64(s.Sources+1)
 	s.Timeline = s.measure(s.Newest(s.Edges), s.Edges)
 	return s
@@ -67,7 +82,8 @@ func Latest(g *maintain.Frozen, window time.Duration, ignore map[string]bool, ed
 	s.Sources, s.Targets, s.IdleShare = g.State.Vertices, g.State.Vertices, 1
 	var older Timeline
 	if earlier != nil {
-		s.IdleShare, older = earlier.idleShare, earlier.timeline
+		s.IdleShare, s.began, older = earlier.idleShare, earlier.began, earlier.timeline
+		s.fitWindow(window)
 		if window > 0 {
 			older = older.after(s.Clock() - s.Window)
 		}
@@ -79,11 +95,12 @@ func Latest(g *maintain.Frozen, window time.Duration, ignore map[string]bool, ed
 // Summary is what [Latest] needs of a whole scene. It does not hold on to the graph.
 type Summary struct {
 	idleShare float64
+	began     int64
 	timeline  Timeline
 }
 
 // Summary sums up a whole scene.
-func (s *Scene) Summary() *Summary { return &Summary{s.IdleShare, s.Timeline} }
+func (s *Scene) Summary() *Summary { return &Summary{s.IdleShare, s.began, s.Timeline} }
 
 func (s *Scene) hide(ignore map[string]bool) {
 	ignored := make([]bool, s.Len())
@@ -138,6 +155,9 @@ func (s *Scene) Fresh(v int32, at int64) bool {
 	}
 	return at-s.Day < s.graph.Appeared(v)
 }
+
+// Young reports whether a vertex was not there a window ago.
+func (s *Scene) Young(v int32) bool { return s.graph.Appeared(v) > s.Clock()-s.youth }
 
 // Idle reports whether a vertex has at most one edge beside the one in question.
 func (s *Scene) Idle(v int32) bool {
