@@ -1,6 +1,6 @@
 package daemon
 
-// Following an update in the indexes costs ten or twenty times what its edge adds to a build. So a writer that is
+// Following an update in the indexes costs some thirty times what its edge adds to a build. So a writer that is
 // far behind catches up in two stages: it feeds the engine's ledger alone, and then builds the indexes once.
 // Meanwhile queries are answered from the last indexed state, and the store stays at that state too, since the
 // topic still has the rest. The changes are saved in one sorted checkpoint, which is written during the build.

@@ -217,7 +217,7 @@ func (w *writer) tick(now time.Time) {
 
 func (w *writer) applyRecords(ctx context.Context, b ingest.Batch) error {
 	// The store must have what readers see, and that includes where the topic starts.
-	if w.catchUp == nil && w.topic.placed.Load() && len(b.Updates) > leastSlice && w.shouldDefer(w.behind()) {
+	if w.catchUp == nil && w.topic.placed.Load() && w.shouldDefer(w.behind()) {
 		if err := w.checkpointNow(); err != nil {
 			return err
 		}

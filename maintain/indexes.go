@@ -37,13 +37,13 @@ type indexes struct {
 const parallelFrom = 32
 
 // worthRebuilding reports whether a static build costs less than following that many changes.
-// Following a change costs 15 to 20 times what an edge adds to a build, on real and on power-law
+// Following a change costs 25 to 60 times what an edge adds to a build, on real and on power-law
 // graphs. With no index, it costs little more.
 func (c *Config) worthRebuilding(changes, edges int) bool {
 	if c.Indexes == 0 {
 		return changes >= 512 && changes > edges
 	}
-	return changes >= 512 && changes > edges/16
+	return changes >= 512 && changes > edges/32
 }
 
 func (x *indexes) peek() *Frozen { return &Frozen{x.state(), x.standings, new(sharedGraph)} }

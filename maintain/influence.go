@@ -98,7 +98,7 @@ func (e *Engine) refresh(ctx context.Context) (err error) {
 		return nil
 	}
 
-	s.graph = s.records.graph()
+	s.graph, s.records = s.records.graph(), s.forRanking()
 	s.ranks, err = rank(ctx, s.graph, s.records)
 	if err != nil {
 		return err

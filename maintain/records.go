@@ -156,6 +156,14 @@ func (r *records) graph() *graph.Graph {
 	})
 }
 
+// forRanking returns what ranking and since need of frozen records. Later updates copy the pages of whatever is kept.
+func (r *records) forRanking() *records {
+	return &records{
+		seq: r.seq, edges: r.edges, pairSlots: r.pairSlots, accountSlots: r.accountSlots, shape: r.shape, numbering: r.numbering,
+		pairs: r.pairs, ids: r.ids, arrivals: r.arrivals,
+	}
+}
+
 // since returns the way from an older state of the same numbering to this one, at a cost that follows
 // the difference. A number that has passed to another ID counts as a vertex that was reranked.
 func (r *records) since(old *records) delta {

@@ -16,10 +16,17 @@ const (
 	leastGCBytes   = 32 << 20
 )
 
+// leastThreads leaves one for updates and one for queries while PageRank and detection both run. The kernel
+// lets a thread that wakes run at once, where Go would have a goroutine wait for 10 ms or more at each step.
+const leastThreads = 4
+
 // tuneRuntime fits Go's runtime to a daemon, where the user's variables leave it open.
 func tuneRuntime(maxMemory int64) {
 	if limit := cmp.Or(maxMemory, machine.Memory()); limit > 0 && os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(limit / 10 * 9)
+	}
+	if os.Getenv("GOMAXPROCS") == "" && runtime.NumCPU() < leastThreads {
+		runtime.GOMAXPROCS(leastThreads)
 	}
 	if os.Getenv("GOGC") == "" {
 		paceCollector()

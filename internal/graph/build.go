@@ -25,7 +25,7 @@ func BuildCounted(n int, degrees func(v int32) (out, in int32), edges iter.Seq[E
 		if out, in := degrees(v); out+in > 0 {
 			start := uint32(words + 1)
 			g.lists[v], next[v] = list{start: start, outEnd: out, length: out + in}, [2]uint32{start, start + uint32(out)}
-			words += 1 + int(out+in)
+			words += 1 + int(roomFor(out+in))
 			g.edges += int(out)
 		}
 	}
@@ -50,7 +50,7 @@ func BuildCounted(n int, degrees func(v int32) (out, in int32), edges iter.Seq[E
 	isSource := make(bitset, n/64+1)
 	for v := range g.lists {
 		if l := &g.lists[v]; l.start > 0 {
-			g.arena[l.start-1] = l.length
+			g.arena[l.start-1] = roomFor(l.length)
 			l.mergeMutual(l.in(g.arena), isSource)
 		}
 	}

@@ -150,16 +150,19 @@ func (g *Graph) reserve(words int) {
 	old := *g
 	g.lists = append(make([]list, 0, cap(old.lists)), old.lists...) // a Past may have the old ones
 	for _, l := range old.lists {
-		words += int(l.length + min(l.length, 1))
+		words += int(roomFor(l.length) + min(l.length, 1))
 	}
 	g.arena = make([]int32, 0, withSpare(words, len(g.lists)))
 	for v := range g.lists {
-		g.lists[v].start = g.settle(old.Near(int32(v)), old.lists[v].length)
+		g.lists[v].start = g.settle(old.Near(int32(v)), roomFor(old.lists[v].length))
 	}
 }
 
+// roomFor lets a long list that has just been packed take a few more neighbours before it must move.
+func roomFor(length int32) int32 { return length + length/16 }
+
 // withSpare leaves enough room that the next packing is paid for by the moves before it.
-func withSpare(words, vertices int) int { return words + (words+vertices)/4 + 64 }
+func withSpare(words, vertices int) int { return words + (words+vertices)/6 + 64 }
 
 // move copies v's list to the end of the arena, which must have been reserved.
 func (g *Graph) move(v, room int32) { g.lists[v].start = g.settle(g.Near(v), room) }

@@ -99,7 +99,8 @@ func (s *Pasts) preserve(g *Graph, v int32) {
 		taken = past.save(v, l) || taken
 	}
 	if taken {
-		g.reserve(len(l.near) + 1)
-		g.move(v, int32(len(l.near)))
+		room := roomFor(int32(len(l.near)))
+		g.reserve(int(room) + 1)
+		g.move(v, room)
 	}
 }

@@ -42,7 +42,7 @@ var shapes = []shape{
 	{"clique expires by tenths", func(scale float64) plan { edges := clique(scale); return expire(edges, len(edges)/10, 1) }},
 	{"best pair flips", flip},
 	{"window expires at once", func(scale float64) plan { edges := crowd(scale); return expire(edges, len(edges), 1) }},
-	{"twentieth of a window expires", func(scale float64) plan { edges := crowd(scale); return expire(edges, len(edges)/20, 0.05) }},
+	{"fortieth of a window expires", func(scale float64) plan { edges := crowd(scale); return expire(edges, len(edges)/40, 0.025) }},
 }
 
 func star(scale float64) []graph.Edge {

@@ -20,7 +20,6 @@ type Result struct {
 	Members
 	Optimal    bool
 	UpperBound float64 // on the density of any subgraph, if this one is not known to be optimal
-	Ratios     int     // how many values of |S|/|T| were tried
 }
 
 // Exact is WDC-Exact, starting from the given pair's core or the heaviest star.
@@ -43,10 +42,10 @@ func (g *Graph) Exact(ctx context.Context, start Pair) Result {
 	s.considerStars(g, targets, greatest[targets])
 
 	gaps := []gap{{price{greatest[sources].Units(), 0}, price{0, greatest[targets].Units()}, g}}
-	for ratios := 0; ; ratios++ {
+	for {
 		gaps = slices.DeleteFunc(gaps, func(gap gap) bool { low, high := gap.shapes(s.density); return low >= high })
 		if len(gaps) == 0 {
-			return Result{Members: s.best, Optimal: true, Ratios: ratios}
+			return Result{Members: s.best, Optimal: true}
 		}
 		widest := 0
 		for i := range gaps {
@@ -57,7 +56,7 @@ func (g *Graph) Exact(ctx context.Context, start Pair) Result {
 		split := gaps[widest]
 		middle, within, err := s.probe(ctx, split)
 		if err != nil {
-			return Result{Members: s.best, UpperBound: g.scale.Weight(s.bound(gaps)), Ratios: ratios}
+			return Result{Members: s.best, UpperBound: g.scale.Weight(s.bound(gaps))}
 		}
 		gaps[widest] = gap{split.left, middle, within}
 		gaps = append(gaps, gap{middle, split.right, within})
