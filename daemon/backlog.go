@@ -115,7 +115,6 @@ func (w *writer) endBuild(err error) error {
 		f.noteBuild(took)
 	}
 	w.due = true // the next start's build is quicker for knowing the best pair
-	w.changed()
 	return nil
 }
 

@@ -53,10 +53,16 @@ func newFollower(b budget, job job, seconds prometheus.Counter) *follower {
 
 func (f *follower) wake() { signal(f.changed) }
 
-// noteBuild counts a build as a run, if it was one.
+// noteBuild counts a build as a run if it was one, and otherwise as a change.
 func (f *follower) noteBuild(took time.Duration) {
-	if f.inBuild {
-		f.built.Store(int64(took))
+	if !f.inBuild {
+		f.wake()
+		return
+	}
+	f.built.Store(int64(took))
+	select {
+	case <-f.changed:
+	default:
 	}
 }
 

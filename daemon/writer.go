@@ -268,9 +268,6 @@ func (w *writer) applyBatch(ctx context.Context, outdated func(update int)) (hel
 
 	w.idle.heard(time.Now(), w.engine.Applied().Clock)
 	w.checkRoom()
-	if w.catchUp == nil {
-		w.changed()
-	}
 	return review.Held, nil
 }
 
@@ -291,6 +288,7 @@ func (w *writer) applySlices(ctx context.Context, outdated func(update int)) err
 		}
 		if w.catchUp == nil {
 			w.pace.noteSlice(len(slice), time.Since(start))
+			w.changed()
 		}
 		done += len(slice)
 	}

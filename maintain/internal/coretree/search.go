@@ -36,8 +36,9 @@ type group struct {
 	node       int32 // a piece's new node
 }
 
-// turnLength keeps a hub from being scanned whole while a small group waits.
-const turnLength = 32
+// turnLength keeps a hub from being scanned whole while a small group waits. The first turns are
+// shorter, since most searches end in them.
+const firstTurn, turnLength = 4, 32
 
 func (s *search) grow(n int) { s.seen = graph.Lengthen(s.seen, n) }
 
@@ -67,11 +68,11 @@ func (s *search) start(v int32) {
 
 // run fills in s.pieces, and returns a vertex of the one piece that is not among them.
 func (s *search) run() int32 {
-	for s.open > 1 {
+	for length := firstTurn; s.open > 1; length = min(2*length, turnLength) {
 		round := s.turns
 		s.turns = s.turns[:0]
 		for _, g := range round {
-			if s.open == 1 || s.turn(g) {
+			if s.open == 1 || s.turn(g, length) {
 				s.turns = append(s.turns, g)
 			}
 		}
@@ -80,10 +81,11 @@ func (s *search) run() int32 {
 }
 
 // turn scans a few edges for g, and reports whether g is still open.
-func (s *search) turn(g int32) bool {
+func (s *search) turn(g int32, budget int) bool {
 	t := s.trees
 	level := t.nodes[s.node].level
-	for budget := turnLength; budget > 0; {
+	var owners [turnLength]int32
+	for budget > 0 {
 		at := s.groups[g].head
 		if at < 0 {
 			s.open--
@@ -97,14 +99,24 @@ func (s *search) turn(g int32) bool {
 		}
 		rest = rest[:min(len(rest), budget)]
 		budget -= len(rest)
-		for _, w := range rest {
+		t.nodesOf(rest, s.k, &owners)
+		for i, w := range rest {
 			s.found[at].scanned++
-			if n := t.nodeOf(w, s.k); t.nodes[n].level >= level && s.reach(g, w, n) {
+			if n := owners[i]; t.nodes[n].level >= level && s.reach(g, w, n) {
 				return false
 			}
 		}
 	}
 	return true
+}
+
+// nodesOf is nodeOf for a few vertices. It has no branch, so that their reads of memory overlap.
+func (t *Trees) nodesOf(vertices []int32, k int, nodes *[turnLength]int32) {
+	for i, v := range vertices {
+		span := t.seats.Spans[v]
+		inside := int32(k-int(span.Depth)) >> 31
+		nodes[i] = t.seats.Cells[(span.Start+uint32(k))&uint32(inside)].node & inside
+	}
 }
 
 // reach adds v, which n owns, to the open group g. It reports whether g has merged into another.
