@@ -55,6 +55,9 @@ func (v *View) Forest(k int) ([]ForestNode, error) {
 	if err := v.keepsTree(Forest, k, 0); err != nil {
 		return nil, err
 	}
+	if v.indexes.forest.Size(k) == 0 {
+		return []ForestNode{}, nil
+	}
 	// A tree is found by a pass over all vertices, which reads little of each. Its members are then sorted.
 	if v.indexes.graph.Len()/32+4*v.indexes.forest.Size(k) > v.budget {
 		return nil, ErrOverBudget
