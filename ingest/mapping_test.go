@@ -180,7 +180,7 @@ func TestARejectionNamesTheFlagThatHelps(t *testing.T) {
 		{text: `{"from":1,"to":[` + strings.Repeat("1,", 1<<19) + `1]}`, mention: "longer than"},
 		{mapping{Undirected: true}, strings.Repeat(`{"from":1,"to":[`+strings.Repeat("2,", 1<<18)+"2]}\n", 4), "more than 2000000 updates"},
 		{mapping{Columns: "src=user.nam,dst=to"}, `{"user":{"name":1},"to":2}`, "--columns wants user.nam"},
-		{mapping{Columns: "time=tiem"}, `{"from":1,"to":2,"time":5}`, `no field "tiem"`},
+		{mapping{Columns: "time=zeit"}, `{"from":1,"to":2,"time":5}`, `no field "zeit"`},
 	} {
 		got, _, err := decodeBody(t, c.mapping, c.text)
 		if err == nil || !strings.Contains(err.Error(), c.mention) {

@@ -69,7 +69,7 @@ func (r *reading) awaitProblem(mention string) {
 	r.t.Helper()
 	kafkatest.Eventually(r.t, func() error {
 		if err := r.Status().Err; err == nil || !strings.Contains(err.Error(), mention) {
-			return fmt.Errorf("the status has %v, want %q", err, mention)
+			return fmt.Errorf("the status has %q, want %q", fmt.Sprint(err), mention)
 		}
 		return nil
 	})

@@ -32,7 +32,7 @@ var errSeenEnough = errors.New("seen enough")
 // the order of day and month, say, or by taking the first two fields of records that name no ends.
 func (r *reading) probeRecords() error {
 	const probed = 1000
-	c := &records{decoder: r.Mapping.NewDecoder()}
+	c := &records{decoder: r.NewDecoder()}
 	c.decoder.InFile = true
 	var reading mapping.Reading
 	c.decoder.Observe = func(seen mapping.Reading) { reading = seen }

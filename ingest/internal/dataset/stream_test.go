@@ -23,7 +23,10 @@ func follow(t *testing.T, pieces ...[2]string) (rest string, err error) {
 	}
 	go func() {
 		done <- pipe.Read(t.Context(), func(d *Dataset) error {
-			for u := range d.Sorted() {
+			for u, err := range d.Sorted() {
+				if err != nil {
+					return err
+				}
 				seen <- fmt.Sprint(u.Src, ">", u.Dst, "@", max(0, u.Time/1e9))
 			}
 			return nil

@@ -118,10 +118,8 @@ func (r *reading) survey(ctx context.Context) (s *columns.Survey, rows int, err 
 				return r.reject(row.Number, row.Err) // it may be why the columns make no sense
 			}
 			rows++
-			if row.Err != nil {
-				return nil
-			}
-			if counts, _ := r.filters.where.test(row.Cells, true); counts || rows == 1 { // an error comes again with its row
+			counts, _ := r.filters.where.test(row.Cells, true) // an error comes again with its row
+			if row.Err == nil && (counts || rows == 1) {
 				s.Add(row.Cells, row.Number)
 			}
 			return nil

@@ -57,7 +57,7 @@ func compileProtobuf(ctx context.Context, text string, imports []imported) (deco
 			return nil, err
 		}
 		message := dynamicpb.NewMessage(descriptor)
-		if err := (proto.UnmarshalOptions{DiscardUnknown: true, RecursionLimit: tree.MaxDepth}).Unmarshal(data, message); err != nil {
+		if err := unmarshal(data, message); err != nil {
 			return nil, err
 		}
 		place := b.Len()
@@ -67,6 +67,16 @@ func compileProtobuf(ctx context.Context, text string, imports []imported) (deco
 		}
 		return b.Value(place), nil
 	}, nil
+}
+
+// unmarshal survives the library, which panics on a map's key that comes twice in different types.
+func unmarshal(data []byte, message proto.Message) (err error) {
+	defer func() {
+		if panicked := recover(); panicked != nil {
+			err = fmt.Errorf("invalid Protobuf: %v", panicked)
+		}
+	}()
+	return proto.UnmarshalOptions{DiscardUnknown: true, RecursionLimit: tree.MaxDepth}.Unmarshal(data, message)
 }
 
 // chooseMessage reads the indexes that lead from a schema's messages, through nested ones, to the record's own.

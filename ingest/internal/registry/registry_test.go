@@ -128,6 +128,7 @@ func TestRecordsThatAreRejected(t *testing.T) {
 		{3, "\xfe\xff\xff\xff\xff\xff\xff\xff\x7f", "more than 524288 values"},
 		{4, "\x00" + deep, "recursion"},
 		{4, "\x02\x0a", "no message number 5"},
+		{5, "\x04\x02\x00" + field(8, field(1, "k")+"\x08\x01"), "schema 5"},
 		{6, "{", "invalid JSON"},
 		{7, "", "schema 7"},
 		{99, "", "does not have it"},
