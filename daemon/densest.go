@@ -30,25 +30,18 @@ func newDensestWatch(engine *maintain.Engine, changed func(querysock.Moment, *qu
 	return w, err
 }
 
+// read shares the engine's lists, so nothing may write to them.
 func (w *densestWatch) read(begin func()) (*querysock.Core, error) {
-	var (
-		state maintain.State
-		core  maintain.Core
-	)
-	err := w.engine.Read(func(v *maintain.View) (err error) {
-		begin()
-		state = v.State()
-		core, err = v.Densest()
-		return err
-	})
+	core, state, err := w.engine.Densest()
+	begin()
 	return &querysock.Core{Moment: querysock.MomentOf(state), Block: querysock.Block{
 		X:          float64(core.X),
 		Y:          float64(core.Y),
 		Edges:      core.Edges,
 		Density:    core.Density(),
 		UpperBound: 2 * math.Sqrt(float64(core.X)*float64(core.Y)),
-		Sources:    querysock.NewSet(core.Sources, querysock.All),
-		Targets:    querysock.NewSet(core.Targets, querysock.All),
+		Sources:    querysock.Set{Size: len(core.Sources), IDs: core.Sources},
+		Targets:    querysock.Set{Size: len(core.Targets), IDs: core.Targets},
 	}}, err
 }
 

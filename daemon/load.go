@@ -95,7 +95,7 @@ func (g *graph) assembleInput(saved *notes) (err error) {
 		}
 	}
 	g.writer = newWriter(writerEnv{
-		engine: g.engine, store: g.store, outbox: g.outbox, topic: g.topic, log: c.Log,
+		engine: g.engine, store: g.store, outbox: g.outbox, topic: g.topic, log: c.Log, leftOut: g.leftOut,
 		guard:           clockguard.New(c.Engine, saved.clock),
 		checkpointEvery: c.CheckpointEvery, idleAfter: c.Idle, maxEdges: c.MaxEdges, maxMemory: c.MaxMemory,
 		batchSize: g.metrics.batchSize, checkpointSeconds: g.metrics.checkpointSeconds,
@@ -104,6 +104,13 @@ func (g *graph) assembleInput(saved *notes) (err error) {
 		g.intake, err = newIntake(c.Mapping, admission.check, g.writer.submit)
 	}
 	return err
+}
+
+func (g *graph) leftOut() uint64 {
+	if g.topic != nil {
+		return g.topic.leftOut.Load()
+	}
+	return g.intake.leftOut.Load()
 }
 
 // A subscriber has a reader shown each change of the findings, once it is durable.

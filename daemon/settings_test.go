@@ -84,3 +84,17 @@ func TestInfluenceValuesApplyOnceAndLeaveSeqAlone(t *testing.T) {
 	run(map[string]float64{"ann": 3}, 3, 7)
 	run(nil, 3, 7)
 }
+
+func TestRecordsLeftOutAreCountedApartAndAcrossARestart(t *testing.T) {
+	config := newConfig(t)
+	config.Mapping.Where = `kind == "follow"`
+	r := start(t, config)
+	receipt, err := r.Updates(t.Context(), strings.NewReader(`{"kind":"follow","src":"a","dst":"b"}`+"\n"+`{"kind":"login"}`))
+	if err != nil || receipt.Accepted != 1 || receipt.LeftOut != 1 {
+		t.Errorf("receipt = %+v, %v", receipt, err)
+	}
+	r.stop()
+	if skipped := start(t, config).status().Skipped; skipped != (querysock.Skipped{LeftOut: 1}) {
+		t.Errorf("skipped = %+v", skipped)
+	}
+}
