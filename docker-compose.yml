@@ -71,7 +71,7 @@ services:
       - --tokens=/etc/thicket/tokens
     environment: {THICKET_ADVERTISE: "http://member-1:7070"}
     ports: ["127.0.0.1:7071:7070"]
-    volumes: [/var/lib/thicket, "${THICKET_TOKENS:-./deploy/tokens}:/etc/thicket/tokens:ro"]
+    volumes: [/var/lib/thicket, "${FLEET_TOKENS:-./deploy/tokens}:/etc/thicket/tokens:ro"]
 
   member-2:
     <<: *member

@@ -1,11 +1,13 @@
 package tests
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"flag"
 	"math/rand/v2"
 	"os"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -14,7 +16,13 @@ import (
 	"github.com/thicket-graph/thicket/querysock"
 )
 
-var kills = flag.Int("kills", 30, "how many times the crash tests kill the daemon")
+var kills = flag.Int("kills", usualKills(), "how many times the crash tests kill the daemon")
+
+// usualKills can be raised by a variable, since a run of all packages cannot pass one of them a flag.
+func usualKills() int {
+	count, _ := strconv.Atoi(os.Getenv("THICKET_TEST_KILLS"))
+	return cmp.Or(count, 30)
+}
 
 // A sender posts a stream in requests of one size, and after a failure goes on from the daemon's seq.
 type sender struct {

@@ -45,7 +45,7 @@ const repeatable = "repeatable"
 // otherVariables are those that are no flag's.
 var otherVariables = []string{
 	passwordVariable, registryPasswordVariable, tokenVariable, webhookSecretVariable,
-	"THICKET_VERSION", "THICKET_TEST_DATA", "THICKET_TEST_KAFKA",
+	"THICKET_VERSION",
 }
 
 // unknownVariables accepts those of every command, since a daemon and its clients share an environment.
@@ -59,7 +59,7 @@ func unknownVariables(root *cobra.Command) (warnings []string) {
 	}
 	for _, variable := range os.Environ() {
 		name, value, _ := strings.Cut(variable, "=")
-		if !strings.HasPrefix(name, "THICKET_") || known[name] || isServiceLink(name, value) {
+		if !strings.HasPrefix(name, "THICKET_") || known[name] || strings.HasPrefix(name, "THICKET_TEST_") || isServiceLink(name, value) {
 			continue
 		}
 		warning := name + " is not one of Thicket's variables, and is ignored"
