@@ -1,7 +1,9 @@
 package querysock
 
 import (
+	"bytes"
 	"context"
+	"log"
 	"net"
 	"net/http"
 	"sync/atomic"
@@ -33,6 +35,7 @@ func Serve(ctx context.Context, listener net.Listener, handler http.Handler) err
 		IdleTimeout:       idleTimeout,
 		BaseContext:       func(net.Listener) context.Context { return ctx },
 		ConnContext:       open.admit,
+		ErrorLog:          log.New(withoutHandshakes{}, "", 0),
 		ConnState:         open.release,
 	}
 	defer server.Close()
@@ -49,6 +52,17 @@ func Serve(ctx context.Context, listener net.Listener, handler http.Handler) err
 	}
 	<-drained
 	return nil
+}
+
+// withoutHandshakes passes the server's complaints on to the standard log, but for failed TLS handshakes,
+// with which any stranger could fill it.
+type withoutHandshakes struct{}
+
+func (withoutHandshakes) Write(line []byte) (int, error) {
+	if !bytes.HasPrefix(line, []byte("http: TLS handshake error")) {
+		log.Print(string(line))
+	}
+	return len(line), nil
 }
 
 // connections counts the open ones. One past the limit is told so in answer to

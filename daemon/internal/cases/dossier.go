@@ -93,8 +93,7 @@ func (d *dossier) admit(seen member, graph *maintain.Frozen) {
 }
 
 func (d *dossier) keep(e querysock.Edge) {
-	pair := [2]string{e.Src, e.Dst}
-	was, known := d.edges[pair]
+	was, known := d.edges[[2]string{e.Src, e.Dst}]
 	switch {
 	case known && was == e:
 		return
@@ -106,7 +105,8 @@ func (d *dossier) keep(e querysock.Edge) {
 	default:
 		d.Edges, d.EdgeBytes = d.Edges+1, d.EdgeBytes+edgeBytes(e)
 	}
-	d.edges[pair], d.changed, d.edgesChanged = e, true, true
+	e.Src, e.Dst = strings.Clone(e.Src), strings.Clone(e.Dst) // they would hold on to the ledger's memory
+	d.edges[[2]string{e.Src, e.Dst}], d.changed, d.edgesChanged = e, true, true
 }
 
 func edgeBytes(e querysock.Edge) int { return len(e.Src) + len(e.Dst) + recordOverhead }
