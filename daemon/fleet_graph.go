@@ -19,7 +19,8 @@ import (
 // A sharedGraph is a graph that a fleet has given to this daemon.
 type sharedGraph struct {
 	*graph
-	goal []querysock.Partition // where the topic ended when this holder first saw it
+	goal    []querysock.Partition // where the topic ended when this holder first saw it
+	reached bool                  // for good, even if the topic is made anew
 }
 
 func (s *sharedGraph) Gather() ([]*dto.MetricFamily, error) { return s.metrics.registry.Gather() }
@@ -48,10 +49,10 @@ func (s *sharedGraph) Problem() error {
 	if s.goal == nil && len(ends) > 0 {
 		s.goal = ends
 	}
-	if s.goal == nil || !s.hasApplied(s.goal) || behind > maxReadyLag {
+	s.reached = s.reached || s.goal != nil && s.hasApplied(s.goal)
+	if !s.reached || behind > maxReadyLag {
 		return errCatchingUp
 	}
-	s.goal = s.goal[:0] // it is met for good, even if the topic is made anew
 	return nil
 }
 
