@@ -162,3 +162,22 @@ func TestEveryEdgeIsInAStretchOfEachLength(t *testing.T) {
 		t.Errorf("stretches read: %v", reads)
 	}
 }
+
+func TestTheSiteIsNoCampaignBesideManyRings(t *testing.T) {
+	for kind, minutes := range map[string]int{"over time": 100, "loaded at once": 0} {
+		s := emptySite(t, 0)
+		for i := range 7000 {
+			s.apply(maintain.Add, i*minutes/7000, name("user", s.rng.IntN(250)), name("user", s.rng.IntN(250)))
+		}
+		for i := range 300 {
+			s.apply(maintain.Add, minutes, name("visitor", i), name("page", i))
+		}
+		for g := range 30 {
+			s.spread(100+g, 101+g, names(name("bot", g), 0, 16), names(name("shop", g), 0, 12))
+		}
+		campaigns := slices.DeleteFunc(s.detect().Rings, func(r Ring) bool { return r.Standing })
+		if len(campaigns) != 30 || slices.ContainsFunc(campaigns, func(r Ring) bool { return r.Accounts != 28 }) {
+			t.Errorf("%s: %d campaigns", kind, len(campaigns))
+		}
+	}
+}

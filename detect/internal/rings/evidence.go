@@ -21,7 +21,6 @@ func describe(s *scene.Scene, lead Lead) Ring {
 	r := Ring{Lead: lead, Edges: Between(s, lead)}
 	slices.SortFunc(r.Edges, func(a, b algo.Edge) int { return cmp.Compare(a.Time, b.Time) })
 	r.Lockstep = lockstep(s.Timeline, r.Edges)
-	r.Standing = !r.isCampaign(s)
 	return r
 }
 
@@ -74,14 +73,21 @@ var (
 	amongThemselves = standard{lockstep: 2, devotion: 0.95}
 )
 
-func (r *Ring) isCampaign(s *scene.Scene) bool {
-	least, isTarget, both := twoSided, setOf(r.Targets), 0
-	for _, v := range r.Sources {
-		if isTarget[v] {
-			both++
-		}
+// judge sets Standing in the rings of one search.
+func judge(s *scene.Scene, found []Ring) {
+	outside := s.Edges
+	for _, r := range found {
+		outside -= len(r.Edges)
 	}
-	if 2*both >= len(r.Sources) {
+	for i := range found {
+		r := &found[i]
+		r.Standing = r.isWhatRemains(s, outside) || !r.isCampaign(s)
+	}
+}
+
+func (r *Ring) isCampaign(s *scene.Scene) bool {
+	least := twoSided
+	if r.isAmongThemselves() {
 		least = amongThemselves
 	}
 	madeForIt := func(side []int32, volume int) bool {
@@ -100,10 +106,28 @@ func (r *Ring) isCampaign(s *scene.Scene) bool {
 	return (madeForIt(r.Sources, out) || madeForIt(r.Targets, in)) && !r.isClub() && !r.isWholeSite(s)
 }
 
+func (r *Ring) isAmongThemselves() bool {
+	isTarget, both := setOf(r.Targets), 0
+	for _, v := range r.Sources {
+		if isTarget[v] {
+			both++
+		}
+	}
+	return 2*both >= len(r.Sources)
+}
+
+func (r *Ring) isThin() bool { return 10*len(r.Edges) < len(r.Sources)*len(r.Targets) }
+
 // isWholeSite says whether it is a thin web over most of the targets. Beside a
-// large ring or surge, all the rest of a site keeps to itself too.
-func (r *Ring) isWholeSite(s *scene.Scene) bool {
-	return 2*len(r.Targets) > s.Targets && 10*len(r.Edges) < len(r.Sources)*len(r.Targets)
+// large surge, all the rest of a site keeps to itself too.
+func (r *Ring) isWholeSite(s *scene.Scene) bool { return 2*len(r.Targets) > s.Targets && r.isThin() }
+
+// isWhatRemains says whether it is the site beside other rings: it has more
+// edges than lie outside them all, and some of the graph's oldest tenth.
+func (r *Ring) isWhatRemains(s *scene.Scene, outside int) bool {
+	_, rank := s.Timeline.Place(r.Edges[0].Time)
+	besideOthers := outside+len(r.Edges) < s.Edges
+	return besideOthers && len(r.Edges) > outside && rank >= 0.9*s.Timeline.Total.Edges && (r.isThin() || r.isAmongThemselves())
 }
 
 // isClub says whether its members came to answer each other over time, as in a school class.

@@ -179,6 +179,7 @@ func search(ctx context.Context, s *scene.Scene, edges []pair) ([]Ring, error) {
 		found[i] = describe(s, Lead{b.Sources, b.Targets})
 		found[i].Score, found[i].Expected = b.Score, b.Expected
 	}
+	judge(s, found)
 	return found, err
 }
 
