@@ -66,60 +66,65 @@ func gather(sources []int32, shares []uint64) (sum uint64) {
 
 // relays are the vertices with edges both in and out, numbered afresh. No other takes part in a round after the first.
 type relays struct {
-	vertices []int32
-	parts    []float64 // what each edge carries of what arrives
-	// sources lists each relay's sources among the relays, doubled, with the lowest bit set in its last.
-	// One that has none lists a spare number, whose share is 0.
-	sources                 []uint32
+	vertices                []int32
+	parts                   []float64 // what each edge carries of what arrives
 	arrived, shares, handed []uint64
+	// The edges between relays, by the block of their source and then by target. A round then reads shares at random
+	// only within one block, which fits the processor's cache, and adds to arrived in order.
+	blocks []relayBlock
 }
 
+type relayBlock struct {
+	sources []uint16 // within the block
+	targets []uint32
+}
+
+const blockSize = 1 << 16
+
 func newRelays(g Graph, firstShares []uint64) *relays {
-	number, count, edges := make([]int32, g.Len()), int32(0), 0
+	r, number := new(relays), make([]int32, g.Len())
+	var sizes []int // by block: a bound on its edges
 	for v := range int32(g.Len()) {
-		if in := len(g.In(v)); in > 0 && len(g.Out(v)) > 0 {
-			count++
-			number[v], edges = count, edges+in
+		number[v] = -1
+		if out := len(g.Out(v)); out > 0 && len(g.In(v)) > 0 {
+			if len(r.vertices)%blockSize == 0 {
+				sizes = append(sizes, 0)
+			}
+			sizes[len(sizes)-1] += out
+			number[v], r.vertices = int32(len(r.vertices)), append(r.vertices, v)
 		}
 	}
-	r := &relays{
-		vertices: make([]int32, 0, count), parts: make([]float64, count),
-		arrived: make([]uint64, count+1), shares: make([]uint64, count+1), handed: make([]uint64, count),
+	for _, size := range sizes {
+		r.blocks = append(r.blocks, relayBlock{make([]uint16, 0, size), make([]uint32, 0, size)})
 	}
-	sources, end := make([]uint32, edges), 0
-	for v := range int32(g.Len()) {
-		if number[v] == 0 {
-			continue
-		}
-		i, first := len(r.vertices), end
-		r.vertices, r.parts[i], r.arrived[i] = append(r.vertices, v), damping/float64(len(g.Out(v))), gather(g.In(v), firstShares)
+	count := len(r.vertices)
+	r.parts, r.arrived, r.handed = make([]float64, count), make([]uint64, count), make([]uint64, count)
+	r.shares = make([]uint64, count)
+	for i, v := range r.vertices {
+		r.parts[i], r.arrived[i] = damping/float64(len(g.Out(v))), gather(g.In(v), firstShares)
 		for _, w := range g.In(v) {
-			sources[end] = 2 * uint32(number[w])
-			end += int(min(number[w], 1))
+			if source := number[w]; source >= 0 {
+				b := &r.blocks[source/blockSize]
+				b.sources, b.targets = append(b.sources, uint16(source%blockSize)), append(b.targets, uint32(i))
+			}
 		}
-		end = max(end, first+1)
-		sources[end-1] |= 1
 	}
-	r.sources = sources[:end]
 	return r
 }
 
 // round hands on what has arrived, and returns the most that any relay had.
 func (r *relays) round() (most uint64) {
+	arrived := r.arrived
 	for i, part := range r.parts {
-		most = max(most, r.arrived[i])
-		r.shares[i+1] = share(r.arrived[i], part)
-		r.handed[i] += r.shares[i+1]
+		most = max(most, arrived[i])
+		r.shares[i], arrived[i] = share(arrived[i], part), 0
+		r.handed[i] += r.shares[i]
 	}
-	// Most lists are short, so a loop for each would spend its time on wrong guesses at where it ends.
-	shares, arrived := r.shares, r.arrived
-	var i uint32
-	var sum uint64
-	for _, source := range r.sources {
-		sum += shares[source/2]
-		arrived[i] = sum
-		i += source & 1
-		sum &= uint64(source&1) - 1
+	for i, b := range r.blocks {
+		shares := r.shares[i*blockSize:]
+		for at, source := range b.sources {
+			arrived[b.targets[at]] += shares[source]
+		}
 	}
 	return most
 }

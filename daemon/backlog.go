@@ -21,6 +21,8 @@ const (
 	feedPatience = 2 * time.Second
 	// leastFeed is how long answers may stand still before a build is made in the middle of a backlog.
 	leastFeed = 30 * time.Second
+	// worthLogging is the shortest catch-up that anyone would notice.
+	worthLogging = time.Second
 )
 
 // catchUp is the state of a writer that is behind. It never changes once published.
@@ -61,7 +63,7 @@ func (w *writer) deferIndexes() {
 	if w.topic != nil {
 		c.shown = w.partitions()
 	}
-	if behind := w.behind(); behind > 0 {
+	if behind := w.behind(); behind > 0 && w.pace.build(w.engine.Applied().Edges+behind) > worthLogging {
 		w.log.Info("far behind the topic: answers stand still until its records are read and indexed", zap.Int("records", behind))
 	}
 	w.engine.Defer()
@@ -107,7 +109,7 @@ func (w *writer) endBuild(err error) error {
 	took := time.Since(c.building)
 	w.pace.noteBuild(state.Edges, took)
 	w.setCatchUp(nil)
-	if time.Since(c.began) > time.Second {
+	if time.Since(c.began) > worthLogging {
 		w.log.Info("built the indexes", zap.Uint64("seq", state.Seq), zap.Int("edges", state.Edges),
 			zap.Uint64("updates", state.Seq-c.from), zap.Duration("reading", c.building.Sub(c.began)), zap.Duration("building", took))
 	}

@@ -2,6 +2,7 @@ package maintain
 
 import (
 	"iter"
+	"runtime"
 	"slices"
 
 	"github.com/thicket-graph/thicket/internal/radix"
@@ -74,14 +75,25 @@ func (b *slotBook) takeUnsaved(wanted func(int32) bool) []int32 {
 // appendStates adds the records in the given slots to c.
 func (r *records) appendStates(c *Changes, pairs, accounts []int32) {
 	c.Pairs, c.Vertices = slices.Grow(c.Pairs, len(pairs)), slices.Grow(c.Vertices, len(accounts))
-	for _, i := range pairs {
-		p, w := *r.pairs.At(i), weight{}
-		if p.live() {
-			w = r.weight(i)
+	// Each step for a stretch of pairs comes before the next, so that their reads of memory overlap.
+	var read [warmStretch]pair
+	for stretch := range slices.Chunk(pairs, len(read)) {
+		for at, i := range stretch {
+			read[at] = *r.pairs.At(i)
 		}
-		c.Pairs = append(c.Pairs, PairState{
-			Src: r.ids.ID(p.edge().Src), Dst: r.ids.ID(p.dst), Time: p.time, Weight: w.positive, Negative: w.negative, Removed: !p.live(),
-		})
+		first, unused := len(c.Pairs), byte(0)
+		for _, p := range read[:len(stretch)] {
+			c.Pairs = append(c.Pairs, PairState{Src: r.ids.ID(p.edge().Src), Dst: r.ids.ID(p.dst), Time: p.time, Removed: !p.live()})
+		}
+		for at, i := range stretch {
+			s := &c.Pairs[first+at]
+			unused += s.Dst[0]
+			if !s.Removed {
+				w := r.weight(i)
+				s.Weight, s.Negative = w.positive, w.negative
+			}
+		}
+		runtime.KeepAlive(unused)
 	}
 	for _, v := range accounts {
 		c.Vertices = append(c.Vertices, VertexState{ID: r.ids.ID(v), Appeared: r.appeared(v), RemovedAt: r.removedAt(v), Given: r.given.Get(v)})

@@ -1,6 +1,7 @@
 package layer
 
 import (
+	"runtime"
 	"slices"
 
 	"github.com/thicket-graph/thicket/internal/graph"
@@ -58,11 +59,10 @@ func (o *outline) sorted(order []int32) *outline {
 const lookAhead = 32
 
 // warm fetches the lists of the next few vertices, so that the processor waits for them all at once.
-//
-//go:noinline
-func (o *outline) warm(vertices []int32) (unused uint32) {
+func (o *outline) warm(vertices []int32) {
+	var unused uint32
 	for _, v := range vertices[:min(len(vertices), lookAhead)] {
 		unused += o.near[o.starts[v]]
 	}
-	return unused
+	runtime.KeepAlive(unused)
 }
