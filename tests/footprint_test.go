@@ -13,8 +13,6 @@ import (
 
 var largeGraph = flag.Int("edges", 1_000_000, "the size of the benchmarks' large graph")
 
-var threeIndexes = []string{"--indexes", "densest,icp,forest", "--influence", "newest"}
-
 // grow posts follows, in growing requests as a backlog comes, until the graph has that many edges.
 // It returns how many it has.
 func (s *server) grow(site *site, edges int) int {
@@ -38,36 +36,6 @@ func (s *server) settle() time.Duration {
 		return rings.Seq == status.Seq
 	})
 	return time.Since(began)
-}
-
-// BenchmarkLargeGraph fills a daemon over its socket, kills it, and starts it again.
-func BenchmarkLargeGraph(b *testing.B) {
-	for _, setup := range []struct {
-		name  string
-		flags []string
-	}{{"three indexes", threeIndexes}, {"defaults", nil}} {
-		b.Run(setup.name, func(b *testing.B) {
-			s := serve(b, setup.flags...)
-			edges := float64(s.grow(newSite(*largeGraph), *largeGraph))
-			catchUp := s.settle()
-			peak, disk := s.memory(peakMemory), s.disk()
-
-			var restarts []time.Duration
-			for b.Loop() {
-				s.kill()
-				began := time.Now()
-				s.start()
-				restarts = append(restarts, time.Since(began))
-			}
-			b.ReportMetric(s.settle().Seconds(), "first-rings-s")
-			b.ReportMetric(catchUp.Seconds(), "catch-up-s")
-			b.ReportMetric(0, "ns/op")
-			b.ReportMetric(peak/edges, "filling-B/edge")
-			b.ReportMetric(s.memory(peakMemory)/edges, "restarted-B/edge")
-			b.ReportMetric(disk/edges, "disk-B/edge")
-			b.ReportMetric(quantile(restarts, 0.5).Seconds()/edges*1e6, "restart-s/Medge")
-		})
-	}
 }
 
 // BenchmarkTenWindows reports the most memory and disk in each window of a site whose IDs last half a window.
