@@ -1,6 +1,9 @@
 package daemon
 
-import "time"
+import (
+	"math"
+	"time"
+)
 
 const (
 	// sliceTime is how long the indexes should take over one slice of a batch. Readers get in between slices.
@@ -23,8 +26,9 @@ type pace struct {
 	buildTime              time.Duration
 }
 
+// noteSlice remembers about as much work as a build takes, so that one slow slice cannot bring on a long build.
 func (p *pace) noteSlice(updates int, took time.Duration) {
-	const kept = 0.8
+	kept := math.Exp(-took.Seconds() / max(p.buildTime, leastBacklog).Seconds())
 	p.updates, p.updateSeconds = kept*p.updates+float64(updates), kept*p.updateSeconds+took.Seconds()
 }
 

@@ -91,6 +91,18 @@ func TestPaceChoosesTheQuickerWay(t *testing.T) {
 	}
 }
 
+func TestOneSlowSliceDoesNotBringOnALongBuild(t *testing.T) {
+	var p pace
+	p.noteBuild(50_000_000, 200*time.Second)
+	for range 1000 {
+		p.noteSlice(40, 10*time.Millisecond)
+	}
+	p.noteSlice(leastSlice, 5*time.Second)
+	if p.worthBuilding(30_000, 50_000_000) {
+		t.Errorf("30,000 updates are expected to take %s", p.inPlace(30_000))
+	}
+}
+
 func TestUpdatesStopBeforeMemoryRunsOut(t *testing.T) {
 	config := newConfig(t)
 	config.MaxMemory = 16 << 30

@@ -35,7 +35,7 @@ type ledger struct {
 	rules
 
 	byEnds        hashindex.Index
-	previous      cow.Array[[2]int32] // undoes next
+	previous      cow.Array[[2]int32] // undoes next; never frozen
 	removesByTime ordered.List        // the removed pairs
 	bansByTime    ordered.List        // the accounts that remember a RemoveVertex
 	removes       cow.Array[int32]    // by account: its removed pairs, as of the last batch
@@ -264,7 +264,7 @@ func (l *ledger) push(i, v int32, side int) {
 	if c.length == 0 {
 		l.next.Edit(i)[side] = i
 	} else {
-		l.previous.Edit(c.first)[side] = i
+		l.previous.At(c.first)[side] = i
 	}
 	c.first = i
 	c.length++
@@ -280,11 +280,11 @@ func (l *ledger) unlink(i int32, p pair) {
 		c.length--
 		switch {
 		case before == i:
-			c.first, l.previous.Edit(after)[side] = after, after
+			c.first, l.previous.At(after)[side] = after, after
 		case after == i:
 			l.next.Edit(before)[side] = before
 		default:
-			l.next.Edit(before)[side], l.previous.Edit(after)[side] = after, before
+			l.next.Edit(before)[side], l.previous.At(after)[side] = after, before
 		}
 		if l.degree(v) == 0 {
 			l.vertices--

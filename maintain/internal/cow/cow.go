@@ -36,7 +36,7 @@ func (a *Array[T]) Freeze() Array[T] {
 	return Array[T]{shelves: slices.Clone(a.shelves)}
 }
 
-// At returns element i, which must have been edited before, for reading only.
+// At returns element i, which must have been edited before. It is for reading only, unless the array is never frozen.
 func (a *Array[T]) At(i int32) *T {
 	return &a.shelves[uint32(i)/shelfSize].pages[uint32(i)/PageSize%shelfPages][uint32(i)%PageSize]
 }
