@@ -184,7 +184,7 @@ func (e *Engine) Erase(id string) (known bool) {
 func (e *Engine) Read(read func(*View) error) error {
 	e.mu.RLock()
 	defer e.mu.RUnlock()
-	return read(&View{indexes: e.indexes, freeze: e.freeze, budget: noBudget})
+	return read(&View{indexes: e.indexes, source: e, budget: noBudget})
 }
 
 // Freeze returns the graph as it is now. See [View.Freeze].

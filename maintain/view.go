@@ -16,15 +16,18 @@ import (
 // share memory with each other.
 type View struct {
 	indexes *indexes
-	freeze  func() *Frozen
+	source  interface{ snapshot() *Frozen }
 	budget  int
 }
+
+func (e *Engine) snapshot() *Frozen { return e.freeze() }
+func (f *Frozen) snapshot() *Frozen { return f }
 
 const noBudget = math.MaxInt
 
 // Within returns a view whose lists of vertices cost no more than reading about so many vertices and
 // edges. Where they would, it returns [ErrOverBudget], and [Frozen.Read] has the answer.
-func (v *View) Within(budget int) *View { return &View{v.indexes, v.freeze, budget} }
+func (v *View) Within(budget int) *View { return &View{v.indexes, v.source, budget} }
 
 // Read calls read with a view of the frozen state that has one index and, unless that is the densest core,
 // only its tree k, and no [View.Cores]. It builds that first, in about linear time. Updates do not wait for any of it.
@@ -41,7 +44,7 @@ func (f *Frozen) Read(ctx context.Context, index Index, k int, read func(*View) 
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	return read(&View{x, func() *Frozen { return f }, noBudget})
+	return read(&View{x, f, noBudget})
 }
 
 // State says which state this is.
@@ -49,7 +52,7 @@ func (v *View) State() State { return v.indexes.state() }
 
 // Freeze returns the graph as it is now, to be read after the View is gone, with the
 // same vertex numbers. It copies nothing at first; later updates copy what they change.
-func (v *View) Freeze() *Frozen { return v.freeze() }
+func (v *View) Freeze() *Frozen { return v.source.snapshot() }
 
 // Peek is [View.Freeze] for a result that is valid only as long as the View. It costs later updates nothing.
 func (v *View) Peek() *Frozen { return v.indexes.peek() }
