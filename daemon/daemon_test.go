@@ -153,6 +153,26 @@ func TestConcurrentRequestsAreDurableAndVisibleOnReturn(t *testing.T) {
 	}
 }
 
+func TestReadersNeverSeeAPartOfARequest(t *testing.T) {
+	const size = 400
+	r, posted := start(t, newConfig(t)), make(chan struct{})
+	r.post(block("first", 100, 100, 100)...) // so that a request is not worth a build
+	go func() {
+		defer close(posted)
+		for i := range 20 {
+			if err := r.tryPost(block(fmt.Sprint("b", i), 20, 20, 100)...); err != nil {
+				t.Error(err)
+			}
+		}
+	}()
+	for r.status().Seq < 10_000+20*size && !t.Failed() {
+		if seq := r.status().Seq; seq%size != 0 {
+			t.Errorf("a reader saw seq %d", seq)
+		}
+	}
+	<-posted
+}
+
 func TestFarFutureTimeIsRefusedWithItsRequest(t *testing.T) {
 	config, now := newConfig(t), time.Now().Unix()
 	config.Engine.Window = time.Hour

@@ -65,6 +65,7 @@ type writer struct {
 	followers []*follower
 
 	batch       []maintain.Update
+	applying    []*request // those that the batch is made of
 	waiting     []*request // taken, and not yet in a checkpoint
 	idle        idleClock
 	earlier     querysock.Skipped // before this run
@@ -280,7 +281,7 @@ func (w *writer) applySlices(ctx context.Context, outdated func(update int)) err
 			w.deferIndexes()
 		}
 		if w.catchUp == nil {
-			slice = slice[:min(len(slice), w.pace.slice())]
+			slice = w.batch[done:w.sliceEnd(min(len(w.batch), done+w.pace.slice()))]
 		}
 		start := time.Now()
 		if err := w.engine.ApplyNoting(slice, func(i int) { outdated(done + i) }); err != nil {

@@ -65,20 +65,36 @@ func (w *writer) gatherRequests(first *request) (taken []*request) {
 }
 
 func (w *writer) applyRequests(ctx context.Context, first *request) error {
-	taken := w.gatherRequests(first)
-	receiptOf := func(update int) *querysock.Receipt {
-		return &taken[sort.Search(len(taken), func(i int) bool { return taken[i].end > update })].receipt
-	}
-	held, err := w.applyBatch(ctx, func(update int) { receiptOf(update).Outdated++ })
+	w.applying = w.gatherRequests(first)
+	held, err := w.applyBatch(ctx, func(update int) { w.requestOf(update).receipt.Outdated++ })
 	for _, update := range held {
-		receiptOf(update).Held++
+		w.requestOf(update).receipt.Held++
 	}
 	moment := querysock.MomentOf(w.engine.State())
-	for _, r := range taken {
+	for _, r := range w.applying {
 		r.receipt.Moment = moment
 	}
-	w.waiting, w.due = append(w.waiting, taken...), true
+	w.waiting, w.applying, w.due = append(w.waiting, w.applying...), nil, true
 	return err
+}
+
+// requestOf returns the request that an update of the batch came in.
+func (w *writer) requestOf(update int) *request {
+	return w.applying[sort.Search(len(w.applying), func(i int) bool { return w.applying[i].end > update })]
+}
+
+// maxWhole is the largest request that readers never see a part of. They would wait too long for a larger one.
+const maxWhole = 5000
+
+// sliceEnd moves the end of a slice of the batch to the end of the request that it would cut.
+func (w *writer) sliceEnd(end int) int {
+	if len(w.applying) == 0 {
+		return end
+	}
+	if r := w.requestOf(end - 1); r.receipt.Accepted <= maxWhole {
+		return r.end
+	}
+	return end
 }
 
 // between has the writer call f between two batches, and returns once it has. That waits for a catch-up to end.

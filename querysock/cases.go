@@ -24,7 +24,7 @@ type Paging struct {
 
 // CasesQuery asks for stored cases.
 type CasesQuery struct {
-	Open    string `param:"open" enum:"true,false" help:"list only those that are still going on, or only those that are over"`
+	Open    *bool  `param:"open" help:"list only those that are still going on, or only those that are over"`
 	Verdict string `param:"verdict" enum:"fraud,legit,none" help:"list only those with this verdict"`
 	Vertex  string `param:"vertex" help:"list only those that this account was ever in"`
 	Order   string `param:"order" default:"newest" enum:"newest,priority" help:"which come first"`

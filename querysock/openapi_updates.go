@@ -3,19 +3,19 @@ package querysock
 // updatesBody describes the body of POST /v1/updates. A generated client can serialize only the
 // array: given lines as a plain string, it would quote them as one JSON value.
 func updatesBody(linesType string, named schemas) object {
-	field := func(kind, description string) object { return object{"type": kind, "description": description} }
-	op := field("string", "By default add")
+	text := func(description string) object { return object{"type": "string", "description": description} }
+	op := text("By default add")
 	op["enum"] = []string{"add", "remove", "remove_vertex", "influence", "tick"}
 	named["Update"] = object{
 		"type":        "object",
 		"description": "An update in Thicket's own form. Records with other fields are read under the daemon's mapping.",
 		"properties": object{
 			"op":     op,
-			"src":    field("string", "The source, for add and remove"),
-			"dst":    field("string", "The target, for add and remove"),
+			"src":    text("The source, for add and remove"),
+			"dst":    text("The target, for add and remove"),
 			"time":   object{"type": "string", "format": "date-time", "description": "By default, when the request arrives"},
 			"weight": object{"type": "number", "format": "double", "description": "For add; by default 1"},
-			"vertex": field("string", "For remove_vertex and influence"),
+			"vertex": text("For remove_vertex and influence"),
 			"value":  object{"type": "number", "format": "double", "description": "For influence"},
 		},
 		"additionalProperties": true,

@@ -48,7 +48,7 @@ func addParamFlags(cmd *cobra.Command, query reflect.Type) *paramFlags {
 			flag.Usage += "; a table shows " + strconv.Itoa(idsInTables) + " unless this is given"
 		case p.Required:
 			flag.Usage += " (required)"
-		case p.Type.Kind() == reflect.Bool, slices.Equal(p.Enum, []string{"true", "false"}):
+		case flag.Value.Type() == "bool":
 			flag.NoOptDefVal = "true"
 		case p.Enum != nil:
 			completeWith(cmd, flag.Name, p.Enum)
@@ -137,6 +137,8 @@ func (v paramValue) Type() string {
 		return strings.Join(v.param.Enum, "|")
 	case t == reflect.TypeFor[time.Duration](), t == reflect.TypeFor[time.Time]():
 		return strings.ToLower(t.Name())
+	case t == reflect.TypeFor[*bool]():
+		return "bool"
 	case t.Kind() == reflect.Float64:
 		return "number"
 	default:

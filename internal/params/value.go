@@ -52,6 +52,9 @@ func (p Param) parse(text string, field reflect.Value) (err error) {
 		if *value, err = strconv.ParseBool(text); err != nil {
 			return errors.New("true or false")
 		}
+	case **bool: // for a filter, in which leaving it out means neither
+		*value = new(bool)
+		return p.parse(text, field.Elem())
 	case *float64:
 		*value, err = strconv.ParseFloat(text, 64)
 		if err != nil || !(p.Min <= *value && *value <= p.Max) {
@@ -108,6 +111,8 @@ func format(field reflect.Value) []string {
 	switch value := field.Interface().(type) {
 	case []string:
 		return value
+	case *bool:
+		return []string{strconv.FormatBool(*value)}
 	case time.Time:
 		return []string{value.Format(time.RFC3339Nano)}
 	case Limit:

@@ -52,7 +52,7 @@ func parsePlace(text string) (p Place, err error) {
 // Cases implements [querysock.Options.Cases].
 func (b *Book) Cases(q querysock.CasesQuery) (querysock.Cases, error) {
 	cards := slices.DeleteFunc(b.all(), func(c *card) bool {
-		return q.Open != "" && q.Open != strconv.FormatBool(c.Open) || q.Verdict != "" && q.Verdict != c.Verdict || q.Vertex != "" && !c.has(q.Vertex)
+		return q.Open != nil && *q.Open != c.Open || q.Verdict != "" && q.Verdict != c.Verdict || q.Vertex != "" && !c.has(q.Vertex)
 	})
 	place := func(c *card) Place { return PlaceOf(c.CaseSummary, q.Order) }
 	answer := querysock.Cases{Total: len(cards)}

@@ -129,10 +129,10 @@ func (h *holder) supervise(ctx context.Context, graph Graph, findings *replica.R
 			ended, endedAt = nil, time.Now()
 			h.log.Info("no longer leading", zap.Error(err))
 		case <-ctx.Done():
-			if ended != nil {
-				<-ended
-			}
 			endTerm()
+			if ended != nil {
+				h.log.Info("no longer leading", zap.Error(<-ended))
+			}
 			return
 		}
 

@@ -127,7 +127,7 @@ func (m *Member) route(w http.ResponseWriter, r *request) error {
 	err := errors.New("no holder has caught up")
 	for began, tries := time.Now(), 0; tries < 2 || time.Since(began) < patience; tries++ {
 		v := m.view.Load()
-		for _, member := range v.candidates(r) {
+		for _, member := range m.candidates(v, r) {
 			err = m.askMember(w, r, v, member)
 			if err == nil {
 				return nil
@@ -143,7 +143,7 @@ func (m *Member) route(w http.ResponseWriter, r *request) error {
 }
 
 // candidates lists who may answer, the best first.
-func (v *view) candidates(r *request) (members []int) {
+func (m *Member) candidates(v *view, r *request) (members []int) {
 	g := v.graph(r.graph)
 	if g == nil {
 		return nil
@@ -157,11 +157,13 @@ func (v *view) candidates(r *request) (members []int) {
 	if r.URL.Path == verdictsPath {
 		return members
 	}
-	add(v.self, slices.Contains(g.holders(), v.self))
+	own := m.holder(r.graph)
+	add(v.self, own != nil && own.isReady())
 	for _, member := range g.Ready {
-		add(member, true)
+		add(member, member != v.self)
 	}
 	add(g.Leader, true)
+	add(v.self, own != nil)
 	return members
 }
 
@@ -175,7 +177,7 @@ func (m *Member) askMember(w http.ResponseWriter, r *request, v *view, member in
 	return nil
 }
 
-// answerHere refuses while the graph has yet to catch up. One that is cut off later answers as a daemon on its own would.
+// answerHere refuses while the graph has yet to catch up. One that is in trouble later answers under its own seq.
 func (m *Member) answerHere(w http.ResponseWriter, r *request) error {
 	h := m.holder(r.graph)
 	if h == nil {

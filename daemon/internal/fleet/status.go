@@ -123,7 +123,7 @@ func (m *Member) leads(graph string) bool {
 // statusOf prefers this member's copy even while that catches up, to show its progress.
 func (m *Member) statusOf(r *request, v *view) (querysock.Status, error) {
 	status, err := m.statusHere(r.Context(), r.graph)
-	for _, member := range v.candidates(r) {
+	for _, member := range m.candidates(v, r) {
 		if err != nil && member != v.self {
 			status, err = decode[querysock.Status](func(w http.ResponseWriter) error { return m.askMember(w, r, v, member) })
 		}

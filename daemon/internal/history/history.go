@@ -45,10 +45,14 @@ type mark struct{ at, whole int64 }
 // Open returns the history of a store.
 func Open(store stored.Reader, out *outbox.Outbox, settings Settings) (*History, error) {
 	h := &History{settings: settings, store: store, outbox: out}
-	var (
-		whole  int64
-		oldest = firstSummary(store)
-	)
+	var whole, oldest int64
+	for first, err := range stored.All(store, snapshot.History) {
+		if err != nil {
+			return nil, err
+		}
+		oldest = first.At
+		break
+	}
 	for entry, err := range stored.All(store, snapshot.Members) {
 		if err != nil {
 			return nil, err
@@ -66,14 +70,6 @@ func Open(store stored.Reader, out *outbox.Outbox, settings Settings) (*History,
 		h.last = cores[0]
 	}
 	return h, err
-}
-
-// firstSummary leaves a failure to read for the reading of the members to report.
-func firstSummary(store stored.Reader) int64 {
-	for entry := range stored.All(store, snapshot.History) {
-		return entry.At
-	}
-	return 0
 }
 
 // Record stores core if it differs from the last snapshot, and that one is old enough. It reports whether it did.

@@ -139,7 +139,8 @@ func TestOnlyWholeBatchesOfTheLatestTermCountBeforeAndAfterCompaction(t *testing
 			maps.DeleteFunc(want, func(_ int64, value string) bool { return value == "" })
 			for _, r := range []*Replica{live, all.compacted().replay(t, New(nil, "", 0, "g"))} {
 				got := map[int64]string{}
-				for entry := range r.Entries(snapshot.Cases, 0, 9) {
+				for entry, err := range r.Entries(snapshot.Cases, 0, 9) {
+					storetest.Must(t, err)
 					got[entry.At] = string(entry.Value)
 				}
 				if !reflect.DeepEqual(got, want) {
