@@ -105,12 +105,13 @@ func TestVerdictLabelsThoseWhoseEdgesLieMostlyInTheCase(t *testing.T) {
 	topic, config := kafkatest.Fake(t).NewTopic(t, 1), ringConfig(t)
 	config.Kafka, config.CheckpointEvery = consumerOf(topic), time.Hour
 	lines := siteWithRing(1000)
-	for i := range 20 { // one target has a life of its own
-		lines = append(lines, add("ring-t0", i, 1000))
-	}
 	topic.Write(0, strings.Join(lines, "\n"))
 	r := start(t, config)
-	id := r.waitForCase(1, isOpen).ID
+	r.waitForCase(1, func(c querysock.Case) bool { return c.Labelled.Size == 24 })
+	for i := range 20 { // one target turns out to have a life of its own
+		topic.Write(0, add("ring-t0", i, 1000))
+	}
+	id := r.waitForCase(1, func(c querysock.Case) bool { return c.Labelled.Size == 23 }).ID
 	r.judge(querysock.VerdictRequest{Vertex: "ring-s3", Verdict: querysock.Legit})
 	receipt := r.judge(querysock.VerdictRequest{Case: id, Verdict: querysock.Fraud, Note: "one seller"})
 	if receipt.Labelled.Size != 23 || slices.Contains(receipt.Labelled.IDs, "ring-t0") {
@@ -222,7 +223,7 @@ func TestForgottenAccountIsInNoAnswerAndNoFile(t *testing.T) {
 	config.Kafka = consumerOf(topic)
 	topic.Write(0, strings.ReplaceAll(strings.Join(siteWithRing(1000), "\n"), `"ring-s1"`, `"`+gone+`"`), `{"src":"Zq8\u00e9#Wk2!vX",`, "{other")
 	r := start(t, config)
-	id := r.waitForCase(1, isOpen).ID
+	id := r.waitForCase(1, func(c querysock.Case) bool { return c.Edges == 144 }).ID
 	r.waitForSeq(2146)
 	topic.Write(0, tick(1100)) // the first snapshot may be of a part of the record
 	eventually(t, "the history has the whole ring", func() bool {

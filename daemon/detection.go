@@ -68,13 +68,14 @@ func newDetection(env detectionEnv) (*detection, error) {
 }
 
 func (d *detection) start(run func(func(context.Context) error), follow func(string, budget, job) *follower) {
-	follow("glance", budget{share: glanceShare * d.share}, d.glance)
+	glancer := follow("glance", budget{share: glanceShare * d.share}, d.glance)
 	searcher := follow("rings", budget{share: (1 - glanceShare) * d.share, settles: true}, d.search)
 	run(d.reloadFiles)
 	run(func(ctx context.Context) error {
 		for {
 			select {
 			case <-d.tracking.again:
+				glancer.wake()
 				searcher.wake()
 			case <-d.labels.changed:
 				// Someone is waiting to see what came of it, so the budget does not hold it up.

@@ -47,12 +47,13 @@ func (d *dossier) absorb(f Finding, graph *maintain.Frozen) {
 	if score, peak := f.score(), d.Peak.score(); score > peak*peakMargin || grown && score > peak {
 		d.Peak, d.changed = f.cut(maxPeakListed), true
 	}
+	sources, targets := f.sides()
 	if !grown {
+		d.noteOtherEdges(slices.Concat(sources, targets), graph)
 		return
 	}
 	d.last = f.shape()
 
-	sources, targets := f.sides()
 	inside := map[string]int{}
 	edges := graph.EdgesBetween(sources, targets)
 	for _, e := range edges {
@@ -70,6 +71,27 @@ func (d *dossier) absorb(f Finding, graph *maintain.Frozen) {
 	}
 }
 
+// noteOtherEdges lets a member turn out to be a bystander. Only that is worth a new record.
+func (d *dossier) noteOtherEdges(ids []string, graph *maintain.Frozen) {
+	for _, id := range ids {
+		if place, known := d.places[id]; known {
+			m := &d.Members[place]
+			labelled := d.labels(*m)
+			m.Degree = max(m.Degree, degreeOf(id, graph))
+			d.changed = d.changed || labelled != d.labels(*m)
+		}
+	}
+}
+
+func degreeOf(id string, graph *maintain.Frozen) int {
+	vertex, live := graph.Find(id)
+	if !live {
+		return 0
+	}
+	out, in := graph.Degrees(vertex)
+	return out + in
+}
+
 func (d *dossier) admit(seen member, graph *maintain.Frozen) {
 	place, known := d.places[seen.ID]
 	if !known {
@@ -84,10 +106,7 @@ func (d *dossier) admit(seen member, graph *maintain.Frozen) {
 	}
 	m := d.Members[place]
 	m.Source, m.Target = m.Source || seen.Source, m.Target || seen.Target
-	if vertex, live := graph.Find(m.ID); live && seen.Inside >= m.Inside {
-		out, in := graph.Degrees(vertex)
-		m.Inside, m.Degree = seen.Inside, out+in
-	}
+	m.Inside, m.Degree = max(m.Inside, seen.Inside), max(m.Degree, degreeOf(m.ID, graph))
 	d.changed = d.changed || m != d.Members[place]
 	d.Members[place] = m
 }

@@ -43,7 +43,7 @@ type member struct {
 	ID     string `json:"id"`
 	Source bool   `json:"source,omitempty"`
 	Target bool   `json:"target,omitempty"`
-	// Inside is the most edges that it has had in the case, and Degree counts all that it had then.
+	// Inside is the most edges that it has had in the case at once, and Degree the most in all while it was there.
 	Inside int  `json:"inside"`
 	Degree int  `json:"degree"`
 	Judged bool `json:"judged,omitempty"` // it was there at the last verdict
