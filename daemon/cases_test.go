@@ -103,9 +103,8 @@ func TestCaseKeepsEveryoneAndEveryEdgeThroughExpiryAndABackup(t *testing.T) {
 
 func TestVerdictLabelsThoseWhoseEdgesLieMostlyInTheCase(t *testing.T) {
 	topic, config := kafkatest.Fake(t).NewTopic(t, 1), ringConfig(t)
-	config.Kafka, config.CheckpointEvery = consumerOf(topic), time.Hour
-	lines := siteWithRing(1000)
-	topic.Write(0, strings.Join(lines, "\n"))
+	config.Kafka = consumerOf(topic)
+	topic.Write(0, strings.Join(siteWithRing(1000), "\n"))
 	r := start(t, config)
 	r.waitForCase(1, func(c querysock.Case) bool { return c.Labelled.Size == 24 })
 	for i := range 20 { // one target turns out to have a life of its own
@@ -128,6 +127,7 @@ func TestVerdictLabelsThoseWhoseEdgesLieMostlyInTheCase(t *testing.T) {
 	checkLabels(querysock.Fraud)
 	r.stop()
 
+	config.CheckpointEvery = time.Hour // a verdict does not wait for it
 	r = start(t, config)
 	checkLabels(querysock.Fraud)
 	me, err := user.Current()
