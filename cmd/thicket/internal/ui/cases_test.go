@@ -148,7 +148,7 @@ func edgesArePaged(p *tab, s *site) {
 func caseOutlastsItsEdges(p *tab, s *site) {
 	s.send(block(pals, pals, 3*86400))
 	eventually(p.t, "both cases are over", func() bool {
-		over, err := s.Cases(p.t.Context(), querysock.CasesQuery{Open: "false"})
+		over, err := s.Cases(p.t.Context(), querysock.CasesQuery{Open: new(false)})
 		return err == nil && over.Total == 2
 	})
 	p.click("nav a", "Overview")
