@@ -2,6 +2,7 @@ package snapshot
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"net"
 	"os"
@@ -72,6 +73,8 @@ func eachFile(t *testing.T, folder string, visit func(path string, info os.FileI
 	must(t, filepath.Walk(folder, func(path string, info os.FileInfo, err error) error {
 		if err == nil && info.Mode().IsRegular() {
 			visit(path, info)
+		} else if errors.Is(err, os.ErrNotExist) { // an open store's files come and go
+			return nil
 		}
 		return err
 	}))

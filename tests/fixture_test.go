@@ -115,9 +115,11 @@ func TestWriteFixture(t *testing.T) {
 		ring = append(ring, fmt.Sprintf("ring-s%d ring-t%d %d", i/12, i%12, siteEpoch+500))
 	}
 	write(2, ring...)
-	write(2, "zoë 007 1000000600.25", "zoë 007 1000000601", "ann ann 1000000602",
+	write(2, "zoë 007 1000000600.25", "zoë 007 -3 1000000601", "ann ann 1000000602",
 		`{"op":"remove","src":"ann","dst":"bob","time":1000000700}`, `{"op":"remove_vertex","vertex":"eve","time":1000000700}`,
 		`{"op":"influence","vertex":"zoë","value":0.5}`, `{"op":"influence","vertex":"unseen","value":7}`)
+	_, err := s.client.Judge(t.Context(), querysock.VerdictRequest{Case: s.alertsAbout("ring")[0].Ring.ID, Verdict: querysock.Fraud, Note: "planted"})
+	must(t, err)
 	stored := write(2, f.LastRecord)
 	stored.Records = nil
 	dest, err := filepath.Abs(filepath.Join(*newFixture, "store"))
@@ -134,7 +136,8 @@ func TestWriteFixture(t *testing.T) {
 		f.Steps = append(f.Steps, step)
 	}
 	record(stored, "xycore?x=1&y=1&edge_list=true&limit=1", "densest", "densest?at=1000000450", "influential?k=1&top=3",
-		"community?vertex=ring-s0&k=0&l=0", "vertex?vertex=zoë", "alerts", "history?limit=3", "rejected")
+		"community?vertex=ring-s0&k=0&l=0", "vertex?vertex=zoë", "alerts", "history?limit=3", "history?limit=20&count=2", "rejected",
+		"cases", "case?edge_list=true&id="+s.alertsAbout("ring")[0].Ring.ID, "labels", "edges?vertex=007")
 	status := s.decoded("status").(map[string]any)
 	f.Steps[0].Answers["status"] = map[string]any{"skipped": status["skipped"], "partitions": status["partitions"]}
 	// The first two are older than their removes.
