@@ -24,8 +24,7 @@ func (s *server) grow(site *site, edges int) int {
 
 // settle waits until PageRank and ring detection, where they are on, have seen every update.
 // Each keeps to its share of a core, so on a large graph it rests for long.
-func (s *server) settle() time.Duration {
-	began := time.Now()
+func (s *server) settle() {
 	within(s.t, 10*patience, "the daemon has nothing left to do", func() bool {
 		status := s.status()
 		if status.InfluenceSeq < status.Seq || !slices.Contains(status.Indexes, "rings") {
@@ -35,7 +34,6 @@ func (s *server) settle() time.Duration {
 		must(s.t, err)
 		return rings.Seq == status.Seq
 	})
-	return time.Since(began)
 }
 
 // BenchmarkTenWindows reports the most memory and disk in each window of a site whose IDs last half a window.
