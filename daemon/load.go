@@ -128,7 +128,6 @@ func (g *graph) assembleFindings(saved *notes, subscribe subscriber) (err error)
 		g.feed.AddAlert(number, alert)
 		c.Log.Warn(alert.String(), zap.String("alert", alert.ID))
 	}
-	subscribe(g.alerts.Notice)
 
 	if g.book, err = cases.Open(g.findings); err != nil {
 		return err
@@ -138,7 +137,8 @@ func (g *graph) assembleFindings(saved *notes, subscribe subscriber) (err error)
 			g.detection.setVerdicts(fraud)
 		}
 	}
-	subscribe(g.book.Notice)
+	subscribe(g.book.Notice) // first, so that an alert's case is there when anyone hears of it
+	subscribe(g.alerts.Notice)
 	g.reporter = &reporter{graph: g.origin.Graph, alerts: g.alerts, book: g.book}
 	if g.shared == nil { // it leads for good
 		if g.reporter.term, err = g.newTerm(g.outbox); err != nil {
