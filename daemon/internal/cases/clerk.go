@@ -188,10 +188,11 @@ func (c *Clerk) trim(next *outbox.Checkpoint, clock time.Time) {
 	}
 	count := len(cards)
 	for _, card := range slices.Backward(cards) {
-		if card.Open || c.dossiers[card.ID] != nil {
+		if card.Open {
 			continue
 		}
 		if clock.Sub(*card.Closed) > c.limits.Keep || count > c.limits.Count || bytes > c.limits.Bytes {
+			delete(c.dossiers, card.ID)
 			next.Delete(snapshot.Cases, card.number)
 			next.Delete(snapshot.CaseEdges, card.number)
 			count, bytes = count-1, bytes-card.bytes
