@@ -188,10 +188,14 @@ func (c *Clerk) trim(next *outbox.Checkpoint, clock time.Time) {
 	}
 	count := len(cards)
 	for _, card := range slices.Backward(cards) {
-		if card.Open {
+		closed := card.Closed
+		if d := c.dossiers[card.ID]; d != nil { // the book may not have heard yet
+			closed = d.Closed
+		}
+		if closed == nil {
 			continue
 		}
-		if clock.Sub(*card.Closed) > c.limits.Keep || count > c.limits.Count || bytes > c.limits.Bytes {
+		if clock.Sub(*closed) > c.limits.Keep || count > c.limits.Count || bytes > c.limits.Bytes {
 			delete(c.dossiers, card.ID)
 			next.Delete(snapshot.Cases, card.number)
 			next.Delete(snapshot.CaseEdges, card.number)
