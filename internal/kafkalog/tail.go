@@ -3,12 +3,28 @@ package kafkalog
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/segmentio/kafka-go"
 )
 
 // Tail returns the n newest of a topic's committed records, oldest first. It changes nothing on the cluster.
+// It waits a few seconds for a partition that is changing leaders.
 func (c *Client) Tail(ctx context.Context, topic string, n int) ([]Record, error) {
+	const attempts = 15
+	for failures := 0; ; failures++ {
+		records, err := c.tail(ctx, topic, n)
+		refusal, refused := errors.AsType[kafka.Error](err)
+		passing := refused && refusal.Temporary() || errors.Is(err, errNoLeader)
+		if !passing || failures == attempts || !Pause(ctx, failures) {
+			return records, err
+		}
+	}
+}
+
+func (c *Client) tail(ctx context.Context, topic string, n int) ([]Record, error) {
 	routes, err := c.routes(ctx, topic, false)
 	if err != nil {
 		return nil, fmt.Errorf("topic %q: %w", topic, err)
