@@ -109,9 +109,9 @@ func (s *Store) options() *pebble.Options {
 		FormatMajorVersion: pebble.FormatTableFormatV6,
 		ErrorIfNotExists:   true,
 		CacheSize:          4 << 20, // the graph is read once, in order
-		MemTableSize:       8 << 20,
+		MemTableSize:       4 << 20,
 		// Nothing looks up single keys under load, so let files pile up rather than stall a checkpoint.
-		MemTableStopWritesThreshold: 4,
+		MemTableStopWritesThreshold: 8,
 		L0CompactionThreshold:       8,
 		L0StopWritesThreshold:       64,
 		LBaseMaxBytes:               32 << 20,
@@ -128,6 +128,8 @@ func (s *Store) options() *pebble.Options {
 }
 
 func (s *Store) openPebble(options *pebble.Options) error {
+	compactor := newCompactor()
+	options.Experimental.CompactionScheduler = compactor
 	var db *pebble.DB
 	err := s.fuse.guard(func() (err error) {
 		db, err = pebble.Open(s.folder, options)
@@ -135,6 +137,7 @@ func (s *Store) openPebble(options *pebble.Options) error {
 	})
 	if err == nil {
 		s.db = db
+		compactor.start()
 	}
 	return err
 }
