@@ -1,10 +1,13 @@
 package maintain
 
 import (
+	"slices"
 	"sync"
 
+	"github.com/thicket-graph/thicket/internal/graph"
 	"github.com/thicket-graph/thicket/internal/radix"
 	"github.com/thicket-graph/thicket/maintain/internal/densest"
+	"github.com/thicket-graph/thicket/maintain/internal/names"
 )
 
 // coreCopy is the densest core, good for as long as no batch changes it.
@@ -54,12 +57,67 @@ func (e *Engine) copyCore() {
 	}
 	x, y := index.Pair()
 	sources, targets, edges := index.Core()
-	c := &coreCopy{index, index.Version(), sync.OnceValue(func() Core {
-		radix.SortByText(sources, ids.ID)
-		radix.SortByText(targets, ids.ID)
-		return Core{x, y, edges, idsOf(&ids, sources), idsOf(&ids, targets)}
-	})}
+	c := &coreCopy{index: index, version: index.Version()}
+	slots := e.indexes.accountSlots
+	c.core = sync.OnceValue(func() Core {
+		before := e.summary.lastSorted()
+		now := [2]sortedSide{before[0].become(sources, &ids, slots), before[1].become(targets, &ids, slots)}
+		e.summary.noteSorted(c, now)
+		return Core{x, y, edges, now[0].ids, now[1].ids}
+	})
 	e.summary.Lock()
 	defer e.summary.Unlock()
 	e.summary.core = c
+}
+
+func (s *summary) lastSorted() [2]sortedSide {
+	s.Lock()
+	defer s.Unlock()
+	return s.sorted
+}
+
+func (s *summary) noteSorted(of *coreCopy, sides [2]sortedSide) {
+	s.Lock()
+	defer s.Unlock()
+	if s.core == of { // an older one may name a vertex that has been erased
+		s.sorted = sides
+	}
+}
+
+// sortedSide is the sources or the targets of a core, by ID. It never changes.
+type sortedSide struct {
+	vertices []int32
+	ids      []string
+}
+
+// become returns the given vertices in order. A large core changes by a few members at a time, so it sorts only the new ones.
+func (old sortedSide) become(vertices []int32, table *names.Table, slots int) sortedSide {
+	missing := make(graph.Bitset, slots/64+1)
+	for _, v := range vertices {
+		missing.Flip(v)
+	}
+	now := sortedSide{make([]int32, 0, len(vertices)), make([]string, 0, len(vertices))}
+	for i, v := range old.vertices {
+		if int(v) >= slots || !missing.Has(v) {
+			continue
+		}
+		if id := table.ID(v); id == old.ids[i] { // else the number has passed to another
+			missing.Flip(v)
+			now.vertices, now.ids = append(now.vertices, v), append(now.ids, id)
+		}
+	}
+	joined := slices.DeleteFunc(vertices, func(v int32) bool { return !missing.Has(v) })
+	radix.SortByText(joined, table.ID)
+
+	// Merge from the back, so that each member moves once.
+	kept, total := len(now.ids), len(now.ids)+len(joined)
+	now.vertices, now.ids = now.vertices[:total], now.ids[:total]
+	for before, v := range slices.Backward(joined) {
+		id := table.ID(v)
+		at, _ := slices.BinarySearch(now.ids[:kept], id)
+		copy(now.vertices[at+before+1:], now.vertices[at:kept])
+		copy(now.ids[at+before+1:], now.ids[at:kept])
+		now.vertices[at+before], now.ids[at+before], kept = v, id, at
+	}
+	return now
 }

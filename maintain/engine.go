@@ -51,7 +51,8 @@ type summary struct {
 	state, applied State
 	stats          Stats
 	unsaved        int
-	core           *coreCopy // of state, or nil
+	core           *coreCopy     // of state, or nil
+	sorted         [2]sortedSide // of an earlier core, to sort the next from
 }
 
 // New returns an engine with an empty graph.
@@ -174,7 +175,7 @@ func (e *Engine) Erase(id string) (known bool) {
 	e.batch(nil, func(l *ledger) { l.ids.Scrub(id, l.accountSlots) })
 	e.summary.Lock()
 	defer e.summary.Unlock()
-	e.summary.core = nil // it may hold on to the old texts
+	e.summary.core, e.summary.sorted = nil, [2]sortedSide{} // they may hold on to the old texts
 	return known
 }
 

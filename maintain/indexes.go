@@ -7,6 +7,8 @@ import (
 	"runtime"
 	"sync"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/thicket-graph/thicket/internal/graph"
 	"github.com/thicket-graph/thicket/maintain/internal/densest"
 	"github.com/thicket-graph/thicket/maintain/internal/dforest"
@@ -94,24 +96,34 @@ func (x *indexes) insert(which Index) {
 }
 
 // build makes the indexes of the graph on every core, with new PageRanks if asked for.
-func (x *indexes) build(ctx context.Context, rankAnew bool) (err error) {
-	var ranking sync.WaitGroup
-	if rankAnew {
-		ranking.Go(func() {
-			x.ranks, err = rank(ctx, x.graph, x.records)
-			if err != nil {
-				x.ranks.values = make([]float64, x.graph.Len()) // the builds cannot be stopped
-			}
-		})
-	}
+func (x *indexes) build(ctx context.Context, rankAnew bool) error {
+	// With few cores the builds take turns, and need less memory. The ICP-Index goes last, since it waits for the ranks.
+	plan := icp.Plan{Workers: min(runtime.GOMAXPROCS(0), runtime.NumCPU(), 1+x.edges/4096)}
+	var builds errgroup.Group
+	builds.SetLimit(plan.Workers)
+	ranked := make(chan struct{})
+	builds.Go(func() (err error) {
+		defer close(ranked)
+		if !rankAnew {
+			return nil
+		}
+		x.ranks, err = rank(ctx, x.graph, x.records)
+		if err != nil {
+			x.ranks.values = make([]float64, x.graph.Len()) // the builds cannot be stopped
+		}
+		return err
+	})
 	order := func() icp.Order {
-		ranking.Wait()
+		<-ranked
 		return x.order()
 	}
-	x.each(AllIndexes, x.edges >= parallelFrom, func(x *indexes, which Index) {
-		x.buildOne(which, order, icp.Plan{Workers: min(runtime.GOMAXPROCS(0), runtime.NumCPU(), 1+x.edges/4096)})
-	})
-	ranking.Wait()
+	for _, which := range [...]Index{Forest, Densest, ICP} {
+		builds.Go(func() error {
+			x.each(which, false, func(x *indexes, which Index) { x.buildOne(which, order, plan) })
+			return nil
+		})
+	}
+	err := builds.Wait()
 	x.graph.IndexHubs()
 	return err
 }

@@ -47,7 +47,7 @@ func BuildCounted(n int, degrees func(v int32) (out, in int32), edges iter.Seq[E
 		}
 	}
 	scatter()
-	isSource := make(bitset, n/64+1)
+	isSource := make(Bitset, n/64+1)
 	for v := range g.lists {
 		if l := &g.lists[v]; l.start > 0 {
 			g.arena[l.start-1] = roomFor(l.length)
@@ -57,24 +57,28 @@ func BuildCounted(n int, degrees func(v int32) (out, in int32), edges iter.Seq[E
 	return g
 }
 
-type bitset []uint64
+// Bitset is a set of the vertices below 64 times its length.
+type Bitset []uint64
 
-func (b bitset) flip(v int32)     { b[uint32(v)/64] ^= 1 << (uint32(v) % 64) }
-func (b bitset) has(v int32) bool { return b[uint32(v)/64]>>(uint32(v)%64)&1 != 0 }
+// Flip puts v in, or takes it out.
+func (b Bitset) Flip(v int32) { b[uint32(v)/64] ^= 1 << (uint32(v) % 64) }
+
+// Has reports whether v is in.
+func (b Bitset) Has(v int32) bool { return b[uint32(v)/64]>>(uint32(v)%64)&1 != 0 }
 
 // mergeMutual turns a list of targets and then sources into the three runs. isSource is empty before and after.
-func (l *list) mergeMutual(near []int32, isSource bitset) {
+func (l *list) mergeMutual(near []int32, isSource Bitset) {
 	if l.outEnd == 0 || l.outEnd == l.length {
 		l.inStart = l.outEnd
 		return
 	}
 	sources := near[l.outEnd:]
 	for _, w := range sources {
-		isSource.flip(w)
+		isSource.Flip(w)
 	}
 	for i, w := range near[:l.outEnd] {
-		if isSource.has(w) {
-			isSource.flip(w)
+		if isSource.Has(w) {
+			isSource.Flip(w)
 			continue
 		}
 		near[i], near[l.inStart] = near[l.inStart], w
@@ -82,8 +86,8 @@ func (l *list) mergeMutual(near []int32, isSource bitset) {
 	}
 	l.length = l.outEnd
 	for _, w := range sources {
-		if isSource.has(w) {
-			isSource.flip(w)
+		if isSource.Has(w) {
+			isSource.Flip(w)
 			near[l.length] = w
 			l.length++
 		}
