@@ -30,12 +30,13 @@ const (
 
 // detectionEnv is all that detection may touch.
 type detectionEnv struct {
-	engine   *maintain.Engine
-	tracking *tracking
-	settings AlertSettings
-	share    float64 // of one core
-	reload   <-chan os.Signal
-	log      *zap.Logger
+	engine     *maintain.Engine
+	background *background
+	tracking   *tracking
+	settings   AlertSettings
+	share      float64 // of one core
+	reload     <-chan os.Signal
+	log        *zap.Logger
 }
 
 // detection follows the graph at two paces. Glances at the newest edges raise
@@ -111,6 +112,10 @@ func (d *detection) glance(ctx context.Context, begin func()) error {
 func (d *detection) search(ctx context.Context, begin func()) error {
 	d.searching.Lock()
 	defer d.searching.Unlock()
+	return d.background.run(ctx, func() error { return d.searchAndAssess(ctx, begin) })
+}
+
+func (d *detection) searchAndAssess(ctx context.Context, begin func()) error {
 	era, labels, frozen := d.tracking.currentEra(), d.labels.merged.Load(), d.engine.Freeze()
 	begin()
 	found, err := d.tracking.monitor.Search(ctx, frozen)

@@ -6,8 +6,6 @@ import (
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
-
-	"github.com/thicket-graph/thicket/maintain"
 )
 
 // A budget is the time that a follower may take.
@@ -33,7 +31,7 @@ const (
 	credit = time.Second
 )
 
-// A job calls begin once it has the graph. Its wait for the writer's batch is not charged to its budget.
+// A job calls begin once it has the graph. Its wait for that is not charged to its budget.
 type job func(ctx context.Context, begin func()) error
 
 // A follower runs a job after the graph changes, within a budget.
@@ -116,11 +114,4 @@ func (f *follower) rest(ctx context.Context, until time.Time, quiet time.Duratio
 		}
 	}
 	return true
-}
-
-func refreshInfluence(engine *maintain.Engine) job {
-	return func(ctx context.Context, begin func()) error {
-		_ = engine.Read(func(*maintain.View) error { begin(); return nil })
-		return abandonOnCancel(ctx, func() error { return engine.RefreshInfluence(ctx) })
-	}
 }

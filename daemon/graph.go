@@ -40,21 +40,22 @@ type graph struct {
 	forgetting sync.Mutex
 
 	// These are set by load.
-	store     *snapshot.Store
-	findings  stored.Reader // of alerts and cases: the store, or in a fleet the replica
-	engine    *maintain.Engine
-	topic     *topic  // nil if updates come over the socket
-	intake    *intake // nil if they come from Kafka
-	writer    *writer
-	alerts    *alertlog.Log
-	book      *cases.Book
-	scrubber  *scrubber
-	reporter  *reporter
-	tracking  *tracking
-	feed      *feed.Feed
-	history   *history.History
-	densest   *densestWatch // nil without that index
-	detection *detection    // nil without rings among the indexes
+	store      *snapshot.Store
+	findings   stored.Reader // of alerts and cases: the store, or in a fleet the replica
+	engine     *maintain.Engine
+	background *background
+	topic      *topic  // nil if updates come over the socket
+	intake     *intake // nil if they come from Kafka
+	writer     *writer
+	alerts     *alertlog.Log
+	book       *cases.Book
+	scrubber   *scrubber
+	reporter   *reporter
+	tracking   *tracking
+	feed       *feed.Feed
+	history    *history.History
+	densest    *densestWatch // nil without that index
+	detection  *detection    // nil without rings among the indexes
 }
 
 // newGraph takes a replica only in a fleet.
@@ -109,7 +110,7 @@ func (g *graph) start(ctx context.Context, group *errgroup.Group) {
 	}
 
 	if g.config.Engine.Influence == maintain.PageRank {
-		follow("pagerank", pageRankBudget, refreshInfluence(g.engine))
+		follow("pagerank", pageRankBudget, g.background.refreshInfluence)
 	}
 	if g.densest != nil {
 		follow("densest", densestBudget, g.densest.observe)

@@ -37,6 +37,7 @@ func (g *graph) load(ctx context.Context) (err error) {
 	if g.engine, err = restore(ctx, c.Engine, g.store.Graph()); err != nil {
 		return err
 	}
+	g.background = newBackground(g.engine)
 	expired := saved.progress.Edges - g.engine.Applied().Edges
 	if settings.InfluenceDigest != saved.settings.InfluenceDigest {
 		if err := g.engine.Preset(influenceUpdates(c.Influence)); err != nil {
@@ -162,7 +163,7 @@ func (g *graph) assembleFindings(saved *notes, subscribe subscriber) (err error)
 		return nil
 	}
 	g.detection, err = newDetection(detectionEnv{
-		engine: g.engine, tracking: g.tracking, settings: c.Alerts, share: c.RingsCPU, reload: g.reloads, log: c.Log,
+		engine: g.engine, background: g.background, tracking: g.tracking, settings: c.Alerts, share: c.RingsCPU, reload: g.reloads, log: c.Log,
 	})
 	if err == nil {
 		g.detection.setVerdicts(g.book.Fraud())

@@ -12,8 +12,8 @@ import (
 // A collection starts once the heap has grown by this share of what is live, or by this many bytes if
 // that is more. A large graph is flat slices without pointers, so collecting it often costs little.
 const (
-	leastGCPercent = 10
-	leastGCBytes   = 32 << 20
+	leastGCPercent = 5
+	leastGCBytes   = 16 << 20
 )
 
 // leastThreads leaves one for updates and one for queries while PageRank and detection both run. The kernel

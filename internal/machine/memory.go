@@ -1,4 +1,4 @@
-// Package machine finds out how much memory this process may use, and how much it does.
+// Package machine finds out how much memory this process may use and does, and shares out its processors.
 package machine
 
 import (
