@@ -6,6 +6,7 @@ import (
 	"errors"
 	"iter"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/cockroachdb/pebble/v2"
@@ -18,19 +19,19 @@ import (
 
 const (
 	maxBatchBytes = 32 << 20
-	bulkFile      = "BULK"
+	maxTableBytes = 32 << 20
+	bulkFolder    = "BULK"
 )
 
-// commitBulk writes a checkpoint as a sorted table, which Pebble takes in as atomically as a batch.
+// commitBulk writes a checkpoint as sorted tables, which Pebble takes in as atomically as a batch.
 // One update can expire a whole window, and a batch must fit in memory and in 4 GB.
 func (s *Store) commitBulk(db *pebble.DB, c *Checkpoint, small map[string][]byte) error {
 	options := s.options()
 	options.EnsureDefaults()
-	file, err := options.FS.Create(s.path(bulkFile), vfs.WriteCategoryUnspecified)
-	if err != nil {
+	tables := &tableSink{fs: options.FS, folder: s.path(bulkFolder), size: s.maxTableBytes, options: options.MakeWriterOptions(0, db.TableFormat())}
+	if err := tables.fs.MkdirAll(tables.folder, 0o700); err != nil {
 		return err
 	}
-	table := sstable.NewWriter(objstorageprovider.NewFileWritable(file), options.MakeWriterOptions(0, db.TableFormat()))
 	pairs, vertices := lastByKey(c.Graph.Pairs, comparePairs), lastByKey(c.Graph.Vertices, compareVertices)
 	if c.Sorted != nil {
 		pages := pageReader{}
@@ -39,11 +40,65 @@ func (s *Store) commitBulk(db *pebble.DB, c *Checkpoint, small map[string][]byte
 		defer stop()
 		pairs, vertices = overlay(pairs, pages.pairs, comparePairs), overlay(vertices, pages.vertices, compareVertices)
 	}
-	err = c.write(table, small, pairs, vertices)
-	if err := errors.Join(err, table.Close()); err != nil {
+	if err := errors.Join(c.write(tables, small, pairs, vertices), tables.close()); err != nil {
 		return err
 	}
-	return db.Ingest(context.Background(), []string{s.path(bulkFile)})
+	if err := db.Ingest(context.Background(), tables.paths); err != nil {
+		return err
+	}
+	_ = tables.fs.RemoveAll(tables.folder) // the next start tries again
+	return nil
+}
+
+// A tableSink writes rising keys to one table after another. The graph starts a table of its own, which in a new store
+// overlaps no other, and so goes to the last level without being rewritten.
+type tableSink struct {
+	fs      vfs.FS
+	folder  string
+	size    uint64 // of a full table, which bounds what a compaction must rewrite
+	options sstable.WriterOptions
+
+	paths   []string
+	table   *sstable.Writer // nil between tables
+	inGraph bool
+}
+
+func (t *tableSink) Set(key, value []byte) error {
+	return t.put(key, func() error { return t.table.Set(key, value) })
+}
+
+func (t *tableSink) Delete(key []byte) error {
+	return t.put(key, func() error { return t.table.Delete(key) })
+}
+
+func (t *tableSink) DeleteRange(start, end []byte) error {
+	return t.put(start, func() error { return t.table.DeleteRange(start, end) })
+}
+
+func (t *tableSink) put(key []byte, write func() error) error {
+	inGraph := key[0] >= pairKind
+	if t.table == nil || inGraph && (!t.inGraph || t.table.Raw().EstimatedSize() >= t.size) {
+		if err := t.close(); err != nil {
+			return err
+		}
+		path := t.fs.PathJoin(t.folder, strconv.Itoa(len(t.paths)))
+		file, err := t.fs.Create(path, vfs.WriteCategoryUnspecified)
+		if err != nil {
+			return err
+		}
+		t.paths, t.inGraph = append(t.paths, path), inGraph
+		t.table = sstable.NewWriter(objstorageprovider.NewFileWritable(file), t.options)
+	}
+	return write()
+}
+
+func (t *tableSink) close() error {
+	table := t.table
+	if table == nil {
+		return nil
+	}
+	t.table = nil
+	return table.Close()
 }
 
 // pageReader splits pages in which all pairs come before all vertices.

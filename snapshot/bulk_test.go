@@ -42,3 +42,24 @@ func TestSortedChangesAreStoredLikeAnyOthers(t *testing.T) {
 		}
 	}
 }
+
+func TestABacklogLandsInTheLastLevelAsManyTables(t *testing.T) {
+	s := writable(t, vfs.NewMem(), "store")
+	s.maxBatchBytes, s.maxTableBytes = 4<<10, 4<<10
+	checkpoints := []*Checkpoint{{}, {Graph: maintain.Changes{Seq: 1}}}
+	for i := range 10_000 {
+		checkpoints[1].Graph.Pairs = append(checkpoints[1].Graph.Pairs, maintain.PairState{Src: "hub", Dst: strconv.Itoa(i), Time: int64(i)})
+	}
+	commitAll(t, s, checkpoints)
+	levels := s.db.Metrics().Levels
+	if last := levels[len(levels)-1]; last.TablesCount < 10 || last.TablesSize < 10*levels[len(levels)-2].TablesSize {
+		t.Errorf("the last level has %d tables of %d bytes", last.TablesCount, last.TablesSize)
+	}
+	got, _, err := load(s)
+	must(t, err)
+	want := contents{}
+	want.apply(checkpoints[1].Graph)
+	if !reflect.DeepEqual(got, want) {
+		t.Error("the store lacks records")
+	}
+}

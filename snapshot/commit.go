@@ -105,7 +105,7 @@ func inOrder[T any](records []T) iter.Seq[*T] {
 	}
 }
 
-// A sink takes a checkpoint's records: it is a batch, or a table.
+// A sink takes a checkpoint's records: it is a batch, or tables.
 type sink interface {
 	Set(key, value []byte) error
 	Delete(key []byte) error
@@ -135,6 +135,9 @@ func (c *Checkpoint) write(
 	for _, key := range slices.Sorted(maps.Keys(small)) {
 		put([]byte(key), small[key], small[key] == nil)
 	}
+	for _, log := range slices.Sorted(maps.Keys(c.KeepFrom)) {
+		err = errors.Join(err, to.DeleteRange([]byte{byte(log)}, entryKey(log, c.KeepFrom[log])))
+	}
 	var key, value []byte
 	for pair := range pairs {
 		key, value = appendPairKey(key[:0], pair), appendPairValue(value[:0], pair)
@@ -143,9 +146,6 @@ func (c *Checkpoint) write(
 	for vertex := range vertices {
 		key, value = appendVertexKey(key[:0], vertex), appendVertexValue(value[:0], vertex)
 		put(key, value, vertex.Forgotten)
-	}
-	for _, log := range slices.Sorted(maps.Keys(c.KeepFrom)) {
-		err = errors.Join(err, to.DeleteRange([]byte{byte(log)}, entryKey(log, c.KeepFrom[log])))
 	}
 	return err
 }

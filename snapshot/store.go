@@ -28,8 +28,9 @@ type Store struct {
 	stalls stallWatch
 	checks io.Closer // of the disk's health
 
-	format        int // as it was found; 0 for a new store
-	maxBatchBytes int // a larger checkpoint is committed in bulk
+	format        int    // as it was found; 0 for a new store
+	maxBatchBytes int    // a larger checkpoint is committed in bulk
+	maxTableBytes uint64 // as tables of this size
 
 	mu      sync.RWMutex // held for writing only to open or close db
 	db      *pebble.DB
@@ -47,7 +48,7 @@ func OpenOrCreate(folder string) (*Store, error) { return open(privateFS{vfs.Def
 
 func open(fs vfs.FS, folder string, mayCreate bool) (*Store, error) {
 	folder = filepath.Clean(folder)
-	s := &Store{folder: folder, fuse: newFuse(folder), maxBatchBytes: maxBatchBytes}
+	s := &Store{folder: folder, fuse: newFuse(folder), maxBatchBytes: maxBatchBytes, maxTableBytes: maxTableBytes}
 	s.fs, s.checks = vfs.WithDiskHealthChecks(fs, stallAfter, nil, s.stalls.report)
 	if err := s.claimFolder(mayCreate); err != nil {
 		return nil, errors.Join(err, s.checks.Close())
@@ -86,7 +87,7 @@ func (s *Store) AllowWrites() error {
 	if err := s.reopenForWriting(); err != nil {
 		return err
 	}
-	_ = s.fs.Remove(s.path(bulkFile)) // there is one only after a crash
+	_ = s.fs.RemoveAll(s.path(bulkFolder)) // there is one only after a crash
 	return s.openWitness()
 }
 
