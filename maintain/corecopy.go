@@ -96,21 +96,23 @@ func (old sortedSide) become(vertices []int32, table *names.Table, slots int) so
 	for _, v := range vertices {
 		missing.Flip(v)
 	}
-	now := sortedSide{make([]int32, 0, len(vertices)), make([]string, 0, len(vertices))}
+	// A loop that only fetches keeps many reads of memory under way at once.
+	now := sortedSide{make([]int32, 0, len(vertices)), make([]string, len(old.vertices), max(len(vertices), len(old.vertices)))}
 	for i, v := range old.vertices {
-		if int(v) >= slots || !missing.Has(v) {
-			continue
-		}
-		if id := table.ID(v); id == old.ids[i] { // else the number has passed to another
+		now.ids[i] = table.ID(v)
+	}
+	for i, v := range old.vertices {
+		if now.ids[i] == old.ids[i] && missing.Has(v) { // a number may have passed to another ID
 			missing.Flip(v)
-			now.vertices, now.ids = append(now.vertices, v), append(now.ids, id)
+			now.ids[len(now.vertices)] = now.ids[i]
+			now.vertices = append(now.vertices, v)
 		}
 	}
 	joined := slices.DeleteFunc(vertices, func(v int32) bool { return !missing.Has(v) })
 	radix.SortByText(joined, table.ID)
 
 	// Merge from the back, so that each member moves once.
-	kept, total := len(now.ids), len(now.ids)+len(joined)
+	kept, total := len(now.vertices), len(now.vertices)+len(joined)
 	now.vertices, now.ids = now.vertices[:total], now.ids[:total]
 	for before, v := range slices.Backward(joined) {
 		id := table.ID(v)

@@ -3,7 +3,6 @@ package layer
 import (
 	"slices"
 	"sort"
-	"sync"
 )
 
 // A build peels each layer once. Both counts come with that: the later neighbours are those left when
@@ -69,18 +68,10 @@ func (f *Family[C]) Build(plan Plan) {
 		plan.Shaped(o.vertices, depth)
 	}
 
-	jobs := make(chan func(*peeler[C]))
-	var workers sync.WaitGroup
-	for range max(plan.Workers, 1) {
-		workers.Go(func() {
-			p := peeler[C]{stack: f.Trees, rows: rows, Peeled: Peeled{outline: o}}
-			for job := range jobs {
-				job(&p)
-			}
-		})
-	}
+	crew := newCrew(plan.Workers, peeler[C]{stack: f.Trees, rows: rows, Peeled: Peeled{outline: o}})
+	defer crew.finish()
 	if plan.Base != nil {
-		jobs <- func(*peeler[C]) { plan.Base(base) }
+		crew.run(func(*peeler[C]) { plan.Base(base) })
 	}
 	var byRank []int32
 	if plan.ByRank != nil {
@@ -90,13 +81,11 @@ func (f *Family[C]) Build(plan Plan) {
 		members := size(f.First + i*f.Step)
 		byRank = below(byRank, members)
 		keys := byRank
-		jobs <- func(p *peeler[C]) {
+		crew.run(func(p *peeler[C]) {
 			p.peelTree(i, members, keys)
 			plan.Tree(i, &p.Peeled)
-		}
+		})
 	}
-	close(jobs)
-	workers.Wait()
 }
 
 // buildBase fills the base layer, and returns it on the outline that it sorts.
