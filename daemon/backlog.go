@@ -34,17 +34,13 @@ type catchUp struct {
 	pace       pace
 }
 
-func (w *writer) partitions() []querysock.Partition {
-	return w.topic.partitions(w.topic.consumer.Status().Partitions)
-}
-
 // behind returns about how many updates the topic has that the writer has not taken.
 func (w *writer) behind() int {
 	if w.topic == nil {
 		return 0
 	}
 	var lag int64
-	for _, p := range w.partitions() {
+	for _, p := range w.topic.places() {
 		lag += max(p.Lag, 0) // it may not be known
 	}
 	return int(lag)
@@ -61,7 +57,7 @@ func (w *writer) deferIndexes() {
 	now := time.Now()
 	c := &catchUp{began: now, fed: now, from: w.engine.Applied().Seq, pace: w.pace}
 	if w.topic != nil {
-		c.shown = w.partitions()
+		c.shown = w.topic.places()
 	}
 	if behind := w.behind(); behind > 0 && w.pace.build(w.engine.Applied().Edges+behind) > worthLogging {
 		w.log.Info("far behind the topic: answers stand still until its records are read and indexed", zap.Int("records", behind))

@@ -69,8 +69,6 @@ func (s *sharedGraph) hasApplied(places []querysock.Partition) bool {
 	return s.writer.status().catchUp == nil
 }
 
-func (t *topic) places() []querysock.Partition { return t.partitions(t.consumer.Status().Partitions) }
-
 func (s *sharedGraph) Lead(ctx context.Context, out *outbox.Outbox, began func()) error {
 	if err := s.awaitLastLeader(ctx); err != nil {
 		return unlessCancelled(ctx, err)

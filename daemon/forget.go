@@ -68,12 +68,3 @@ func mentions(text, id string) bool {
 		return stored.Redact(text, spelling) != text
 	})
 }
-
-// dropRejected returns how many it dropped.
-func (t *topic) dropRejected(drop func(querysock.RejectedRecord) bool) int {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	before := len(t.rejected)
-	t.rejected, t.rejectedUnsaved = slices.DeleteFunc(t.rejected, drop), true
-	return before - len(t.rejected)
-}

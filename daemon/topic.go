@@ -145,6 +145,8 @@ func (t *topic) partitions(fetched []ingest.PartitionStatus) []querysock.Partiti
 	return partitions
 }
 
+func (t *topic) places() []querysock.Partition { return t.partitions(t.consumer.Status().Partitions) }
+
 // label names a topic only where there are several to tell apart.
 func (t *topic) label(name string) string {
 	if len(t.names) == 1 {
@@ -185,6 +187,15 @@ func (t *topic) lastRejected(count int) []querysock.RejectedRecord {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	return slices.Clone(last(t.rejected, count))
+}
+
+// dropRejected returns how many it dropped.
+func (t *topic) dropRejected(drop func(querysock.RejectedRecord) bool) int {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	before := len(t.rejected)
+	t.rejected, t.rejectedUnsaved = slices.DeleteFunc(t.rejected, drop), true
+	return before - len(t.rejected)
 }
 
 func last[T any](items []T, n int) []T { return items[max(0, len(items)-n):] }

@@ -5,18 +5,15 @@ import (
 	"context"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 	"time"
-
-	"github.com/segmentio/kafka-go"
 
 	"github.com/thicket-graph/thicket/ingest"
 	"github.com/thicket-graph/thicket/internal/kafkatest"
 	"github.com/thicket-graph/thicket/maintain"
 )
 
-// The live benchmarks send 5,000 updates a second, at the pace of the Java producer's default linger.
+// A live stream has 5,000 updates a second, at the pace of the Java producer's default linger.
 const (
 	liveEvery = 5 * time.Millisecond
 	liveBatch = 25
@@ -87,132 +84,15 @@ func BenchmarkKafkaBacklog(b *testing.B) {
 	}
 }
 
-// sendLive sends at the live pace, and returns when each batch was due. Like any producer
-// that was held up, it then sends all that is due at once.
-func sendLive(b *testing.B, producer *ingest.Producer, updates []maintain.Update) (due []time.Time) {
+// sendLive sends at the live pace. Like any producer that was held up, it then sends all that is due at once.
+func sendLive(b *testing.B, producer *ingest.Producer, updates []maintain.Update) {
 	began := time.Now()
 	for sent := 0; sent < len(updates); {
-		time.Sleep(time.Until(began.Add(time.Duration(len(due)) * liveEvery)))
-		from := sent
-		for at := began.Add(time.Duration(len(due)) * liveEvery); sent < len(updates) && !at.After(time.Now()); at = at.Add(liveEvery) {
-			due, sent = append(due, at), min(sent+liveBatch, len(updates))
-		}
-		must(b, producer.Send(b.Context(), updates[from:sent]))
+		time.Sleep(time.Until(began.Add(time.Duration(sent/liveBatch) * liveEvery)))
+		due := min(int(time.Since(began)/liveEvery+1)*liveBatch, len(updates))
+		must(b, producer.Send(b.Context(), updates[sent:due]))
+		sent = due
 	}
-	return due
-}
-
-// offsets is a place in a filled topic.
-type offsets [3]int64
-
-func (o offsets) after(updates []maintain.Update) offsets {
-	for _, u := range updates {
-		o[kafka.Murmur2Balancer{}.Balance(kafka.Message{Key: []byte(u.Src)}, 0, 1, 2)]++
-	}
-	return o
-}
-
-// arrivals notes when a reader first had the whole of each live batch.
-type arrivals struct {
-	ends  []offsets
-	times []time.Time
-}
-
-func expectArrivals(backlog, live []maintain.Update) *arrivals {
-	a, end := new(arrivals), offsets{}.after(backlog)
-	for batch := range slices.Chunk(live, liveBatch) {
-		end = end.after(batch)
-		a.ends = append(a.ends, end)
-	}
-	return a
-}
-
-func (a *arrivals) reach(at offsets) (all bool) {
-	for _, end := range a.ends[len(a.times):] {
-		if at[0] < end[0] || at[1] < end[1] || at[2] < end[2] {
-			return false
-		}
-		a.times = append(a.times, time.Now())
-	}
-	return true
-}
-
-// report counts from when a batch was due, not from when it went, so a stall counts in full.
-func (a *arrivals) report(b *testing.B, due []time.Time) {
-	latencies := make([]time.Duration, len(due))
-	for i := range due {
-		latencies[i] = a.times[i].Sub(due[i])
-	}
-	slices.Sort(latencies)
-	b.ReportMetric(0, "ns/op")
-	for name, share := range map[string]float64{"p50": 0.5, "p90": 0.9, "p99": 0.99, "worst": 1} {
-		b.ReportMetric(latencies[int(share*float64(len(due)-1))].Seconds()*1e3, name+"-ms")
-	}
-}
-
-// BenchmarkKafkaLatency times a batch from its producer until the socket shows all of it, on a daemon that
-// answers other queries meanwhile. The floor is the same through a consumer that only decodes.
-func BenchmarkKafkaLatency(b *testing.B) {
-	updates := mathOverflow(b)
-	backlog, live := updates[:400_000], updates[400_000:500_000]
-
-	b.Run("floor", func(b *testing.B) {
-		topic, producer := filledTopic(b, nil)
-		arrived, connected := expectArrivals(nil, live), make(chan struct{})
-		connect := sync.OnceFunc(func() { close(connected) })
-		var at offsets
-		var watching sync.WaitGroup
-		watching.Go(func() {
-			discard(b, topic, func(batch ingest.Batch) bool {
-				connect()
-				for _, p := range batch.Positions {
-					at[p.Partition] = p.Offset
-				}
-				return arrived.reach(at)
-			})
-		})
-		<-connected
-		due := sendLive(b, producer, live)
-		watching.Wait()
-		arrived.report(b, due)
-	})
-
-	for _, flags := range []string{"", "--window=30d"} {
-		b.Run(caseName(flags), func(b *testing.B) {
-			topic, producer := filledTopic(b, backlog)
-			s := serve(b, reading(topic, strings.Fields(flags)...)...)
-			s.awaitPageRank(len(backlog))
-			const regular = "3684" // an account that is active throughout
-			defer keepQuerying(b, s, "densest", "influential?k=5&limit=100", "community?k=2&l=2&limit=100&vertex="+regular, "vertex?vertex="+regular)()
-
-			arrived := expectArrivals(backlog, live)
-			var watching sync.WaitGroup
-			watching.Go(func() {
-				for at := (offsets{}); !arrived.reach(at); {
-					time.Sleep(time.Millisecond)
-					for _, p := range s.status().Partitions {
-						at[p.Partition] = p.Offset
-					}
-				}
-			})
-			due := sendLive(b, producer, live)
-			watching.Wait()
-			arrived.report(b, due)
-		})
-	}
-}
-
-// keepQuerying asks the queries in turn, 50 a second.
-func keepQuerying(b *testing.B, s *server, queries ...string) (stop func()) {
-	ctx, cancel := context.WithCancel(b.Context())
-	var querying sync.WaitGroup
-	querying.Go(func() {
-		for i, ticks := 0, time.Tick(20*time.Millisecond); ctx.Err() == nil; i++ {
-			s.ask(queries[i%len(queries)])
-			<-ticks
-		}
-	})
-	return func() { cancel(); querying.Wait() }
 }
 
 // BenchmarkShards measures the processor time and memory of one daemon for each way to cut the index work.
