@@ -38,10 +38,14 @@ func (t *table) risk(answer *querysock.Risk) {
 	if len(answer.Unknown) > 0 {
 		t.row("No live edge:", querysock.NewSet(answer.Unknown, querysock.All))
 	}
-	if answer.AUC == nil {
+	taught := fmt.Sprintf("Taught by %d fraud and %d legit labels", answer.FraudLabels, answer.LegitLabels)
+	switch {
+	case answer.AUC != nil:
+		t.row(fmt.Sprintf("%s, with a cross-validated AUC of %.2f.", taught, *answer.AUC))
+	case answer.FraudLabels > 0 && answer.LegitLabels > 0:
+		t.row(taught + ". With five of each, it measures how well.")
+	default:
 		t.row("Risk is a ranking and no probability. Labels of both kinds teach it.")
-	} else {
-		t.row(fmt.Sprintf("Taught by %d fraud and %d legit labels, with a cross-validated AUC of %.2f.", answer.FraudLabels, answer.LegitLabels, *answer.AUC))
 	}
 }
 

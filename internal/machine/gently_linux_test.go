@@ -1,6 +1,7 @@
 package machine
 
 import (
+	"errors"
 	"io"
 	"syscall"
 	"testing"
@@ -15,7 +16,7 @@ func TestOnlyGentleWorkHasLowPriority(t *testing.T) {
 	for range 50 {
 		var during int
 		err := Gently(func() error { during = niceness(); return io.EOF })
-		if err != io.EOF || during < 15 || niceness() != usual {
+		if !errors.Is(err, io.EOF) || during < 15 || niceness() != usual {
 			t.Fatalf("got %v with a niceness of %d, and then %d for %d", err, during, niceness(), usual)
 		}
 	}
