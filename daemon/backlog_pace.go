@@ -8,7 +8,7 @@ import (
 const (
 	// sliceTime is how long the indexes should take over one slice of a batch. Readers get in between slices.
 	sliceTime = 5 * time.Millisecond
-	// leastSlice is the fewest updates that the engine shares between cores.
+	// leastSlice is the fewest updates that the engine shares between cores on any graph.
 	leastSlice = 32
 	// leastBacklog is the shortest wait that a build is worth trying to avoid.
 	leastBacklog = 250 * time.Millisecond

@@ -13,8 +13,8 @@ import (
 // What the process takes at its peak, with default settings. docs/performance.md has the measurements.
 const (
 	baseBytes      = 64 << 20
-	bytesPerEdge   = 170
-	bytesPerVertex = 450
+	bytesPerEdge   = 180
+	bytesPerVertex = 480
 	// ledgerShare of that is what remains without the indexes and the work that follows them.
 	ledgerShare = 0.3
 )

@@ -35,8 +35,11 @@ type indexes struct {
 	stats    *Stats
 }
 
-// parallelFrom is the number of changes that is worth handing to other cores.
-const parallelFrom = 32
+// worthSharing reports whether so many changes are worth handing to other cores. In a graph that
+// does not fit the processor's cache, each costs more than waking a core does.
+func (x *indexes) worthSharing(changes []graph.Edge) bool {
+	return len(changes) >= 32 || len(changes) >= 4 && x.edges >= 500_000
+}
 
 // worthRebuilding reports whether a static build costs less than following that many changes.
 // Following a change costs 25 to 60 times what an edge adds to a build, on real and on power-law
@@ -65,10 +68,10 @@ func (x *indexes) follow(d *delta) {
 	x.pasts.Preserve(x.graph, d.removed, d.added)
 	x.reranked = d.reranked
 	x.graph.RemoveAll(d.removed, &x.change)
-	x.each(AllIndexes, len(d.removed) >= parallelFrom, (*indexes).delete)
+	x.each(AllIndexes, x.worthSharing(d.removed), (*indexes).delete)
 	x.graph.Grow(x.accountSlots)
 	x.graph.AddAll(d.added, &x.change)
-	x.each(AllIndexes, len(d.added) >= parallelFrom, (*indexes).insert)
+	x.each(AllIndexes, x.worthSharing(d.added), (*indexes).insert)
 }
 
 func (x *indexes) delete(which Index) {
