@@ -8,7 +8,6 @@ import (
 
 	"github.com/thicket-graph/thicket/algo"
 	"github.com/thicket-graph/thicket/maintain/internal/icp"
-	"github.com/thicket-graph/thicket/maintain/internal/names"
 )
 
 // View answers questions about one state. It is valid only within [Engine.Read], but
@@ -75,12 +74,10 @@ func (v *View) Lookup(id string) (int32, error) {
 // ID undoes Lookup.
 func (v *View) ID(vertex int32) string { return v.indexes.ids.ID(vertex) }
 
-func (v *View) ids(vertices []int32) []string { return idsOf(&v.indexes.ids, vertices) }
-
-func idsOf(table *names.Table, vertices []int32) []string {
+func (v *View) ids(vertices []int32) []string {
 	ids := make([]string, len(vertices))
 	for i, vertex := range vertices {
-		ids[i] = table.ID(vertex)
+		ids[i] = v.ID(vertex)
 	}
 	return ids
 }

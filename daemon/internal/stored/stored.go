@@ -82,7 +82,7 @@ func Cut(set querysock.Set, limit int) querysock.Set {
 func Without(ids, others []string) []string {
 	rest := []string{}
 	for _, id := range ids {
-		for len(others) > 0 && others[0] != id && others[0] < id { // equal IDs mostly share their bytes, which != need not read
+		for len(others) > 0 && others[0] < id {
 			others = others[1:]
 		}
 		if len(others) == 0 || others[0] != id {
